@@ -1,0 +1,1 @@
+"""Flood flows of small basins."""

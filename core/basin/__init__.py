@@ -1,0 +1,1 @@
+"""Measurements of a delineated basin: slopes, main channel and land cover."""

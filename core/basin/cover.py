@@ -1,0 +1,55 @@
+"""Land-cover classes, and the share of a basin that each covers."""
+
+from collections.abc import Mapping
+
+from ..errors import ExutoireError
+from ..flags import Flag
+
+CLASSES = (
+    "forest", "crop", "pasture", "urban_low", "urban_medium", "urban_high", "lake", "wetland", "rock",
+)  # fmt: skip
+URBAN = ("urban_low", "urban_medium", "urban_high")
+UNCOVERED = "unclassified"
+
+LEAST_KNOWN_PCT = 50.0
+ROUNDING_PCT = 4.0  # shares printed as whole numbers add up to 100 only this closely
+
+Cover = dict[str, float]  # per cent of the basin in every class
+
+
+def urban_pct(cover: Cover) -> float:
+    return sum(cover[name] for name in URBAN)
+
+
+def storage_pct(cover: Cover) -> float:
+    """Lakes and wetlands; rounded so that 4 + 6 stays on its side of a threshold of 10."""
+    return round(cover["lake"] + cover["wetland"], 9)
+
+
+def from_shares(shares_pct: Mapping[str, float]) -> Cover:
+    """Shares as the user states them, checked and brought to exactly 100."""
+    total = float(sum(shares_pct.values()))
+    if min(shares_pct.values(), default=0) < 0 or not abs(total - 100) <= ROUNDING_PCT:
+        raise ExutoireError(
+            "The land-cover shares add up to {total:g}. "
+            "Give percentages, none negative, that add up to 100.",
+            total=total,
+        )
+    return {name: 100 * shares_pct.get(name, 0.0) / total for name in CLASSES}
+
+
+def from_counts(counts: Mapping[str, int]) -> tuple[Cover | None, list[Flag]]:
+    """Shares of the known ground, from cell counts by class or by code that has no class."""
+    total = sum(counts.values())
+    known = sum(counts.get(name, 0) for name in CLASSES)
+    unknown = sorted(key for key in counts if key not in (*CLASSES, UNCOVERED))
+    flags = []
+    if unknown:
+        listed = ", ".join(unknown[:10]) + (", …" if len(unknown) > 10 else "")
+        share_pct = 100 * sum(counts[code] for code in unknown) / total
+        flags.append(Flag("unknown_codes", codes=listed, share_pct=share_pct))
+    if (gaps_pct := 100 * counts.get(UNCOVERED, 0) / total) >= 0.05:
+        flags.append(Flag("landcover_gaps", share_pct=gaps_pct))
+    if 100 * known / total < LEAST_KNOWN_PCT:
+        return None, [Flag("no_landcover"), *flags]
+    return {name: 100 * counts.get(name, 0) / known for name in CLASSES}, flags

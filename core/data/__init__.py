@@ -1,0 +1,1 @@
+"""Built-in tables; SOURCES.md gives the origin of each."""

@@ -1,0 +1,1 @@
+"""Land-cover codes of the built-in products, and the class given to each."""

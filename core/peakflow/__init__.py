@@ -1,0 +1,1 @@
+"""The rational method, times of concentration and climate mark-ups."""

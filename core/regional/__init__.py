@@ -1,0 +1,1 @@
+"""Flood quantiles transferred from gauged basins."""

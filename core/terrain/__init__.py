@@ -1,0 +1,1 @@
+"""Flow routing, streams, snapping and delineation, on arrays."""
