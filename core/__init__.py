@@ -1,1 +1,23 @@
-"""Flood flows of small basins."""
+"""Flood flows of small basins, from a DEM and an outlet.
+
+The names below are the public interface; every other module may change.
+"""
+
+from .errors import ExutoireError
+from .tools.declaration import Result
+from .tools.flows import basins, estimate, export, floods
+from .tools.terrain import crossings, network, streams
+from .version import VERSION as __version__
+
+__all__ = [
+    "ExutoireError",
+    "Result",
+    "__version__",
+    "basins",
+    "crossings",
+    "estimate",
+    "export",
+    "floods",
+    "network",
+    "streams",
+]

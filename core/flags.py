@@ -19,6 +19,10 @@ SENTENCES = {
         "Cells of {cell_m:.0f} m lower the basin slope, and the runoff coefficient with it. "
         "Use a DEM of 10 m or finer if you can."
     ),
+    "height_unit_assumed": later(
+        "The DEM's coordinates are in feet and it states no unit of height, so metres were "
+        "assumed. If the heights are in feet, slopes are 3.3 times too steep: set --z-unit."
+    ),
     "far_snap": later(
         "The outlet was moved {distance_m:.0f} m to reach a stream. Check that it is the right one."
     ),
@@ -46,6 +50,10 @@ SENTENCES = {
         "Check that layer and its CRS."
     ),
     "user_polygon": later("The basin is the user's own polygon, not a delineation."),
+    "polygon_off_dem": later(
+        "The DEM misses {share_pct:.0f} % of the polygon. Slopes, channel and land cover are "
+        "those of the rest: use a DEM that covers it all."
+    ),
     "flat_channel": later(
         "The main channel is level or nearly so; its slope was taken as {slope_pct:g} %. "
         "Check the time of concentration."
@@ -111,6 +119,10 @@ SENTENCES = {
     ),
     "no_position": later("There is no regional estimate without columns lat and lon."),
     # Rain
+    "no_idf": later(
+        "No IDF station lies within 100 km, so there is no rational estimate. "
+        "Give IDF curves (--idf)."
+    ),
     "idf_far": later(
         "The IDF curves come from {distance_km:.0f} km away. Use nearer ones if there are any."
     ),

@@ -4,12 +4,25 @@ from collections.abc import Mapping
 
 from ..errors import ExutoireError
 from ..flags import Flag
+from ..text import plain
 
 CLASSES = (
     "forest", "crop", "pasture", "urban_low", "urban_medium", "urban_high", "lake", "wetland", "rock",
 )  # fmt: skip
 URBAN = ("urban_low", "urban_medium", "urban_high")
 UNCOVERED = "unclassified"
+NAMES = {
+    "forest": ("foret", "forets", "boise", "forests", "shrub", "woods"),
+    "crop": ("culture", "cultures", "crops", "cropland", "agriculture", "farm"),
+    "pasture": ("paturage", "paturages", "prairie", "grass", "grassland"),
+    "urban": ("urbain",),
+    "urban_low": ("urbain_faible",),
+    "urban_medium": ("urbain_moyen",),
+    "urban_high": ("urbain_dense",),
+    "lake": ("lac", "lacs", "lakes", "water", "eau"),
+    "wetland": ("milieu_humide", "milieux_humides", "wetlands"),
+    "rock": ("roc", "roche"),
+}
 
 LEAST_KNOWN_PCT = 50.0
 ROUNDING_PCT = 4.0  # shares printed as whole numbers add up to 100 only this closely
@@ -26,16 +39,35 @@ def storage_pct(cover: Cover) -> float:
     return round(cover["lake"] + cover["wetland"], 9)
 
 
+def class_named(name: str) -> str | None:
+    """The class that a word means in either language; urban land of unknown density is medium."""
+    word = plain(name).removesuffix("_pct")
+    found = next((key for key, others in NAMES.items() if word in (key, *others)), None)
+    return "urban_medium" if found == "urban" else found
+
+
 def from_shares(shares_pct: Mapping[str, float]) -> Cover:
     """Shares as the user states them, checked and brought to exactly 100."""
-    total = float(sum(shares_pct.values()))
+    total, cover = float(sum(shares_pct.values())), dict.fromkeys(CLASSES, 0.0)
     if min(shares_pct.values(), default=0) < 0 or not abs(total - 100) <= ROUNDING_PCT:
         raise ExutoireError(
             "The land-cover shares add up to {total:g}. "
             "Give percentages, none negative, that add up to 100.",
             total=total,
         )
-    return {name: 100 * shares_pct.get(name, 0.0) / total for name in CLASSES}
+    for name, share_pct in shares_pct.items():
+        cover[checked_class(name)] += 100 * share_pct / total
+    return cover
+
+
+def checked_class(name: str) -> str:
+    if not (found := class_named(name)):
+        raise ExutoireError(
+            "“{name}” is not a land-cover class. Use one of: {classes}.",
+            name=name,
+            classes=", ".join(NAMES),
+        )
+    return found
 
 
 def from_counts(counts: Mapping[str, int]) -> tuple[Cover | None, list[Flag]]:

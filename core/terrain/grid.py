@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 from affine import Affine
 from numpy.typing import ArrayLike
 from pyproj import CRS, Geod, Transformer
@@ -105,6 +106,32 @@ class Grid:
 
     def to_degrees(self, columns: ArrayLike, rows: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
         return _to_degrees(self.crs).transform(*self.to_map(columns, rows))
+
+    def on_map(self, geometries: Any) -> Any:
+        """Geometries in cell coordinates, brought to the grid's CRS."""
+        return shapely.transform(geometries, self.to_map, interleaved=False)
+
+    def in_cells(self, geometries: Any) -> Any:
+        return shapely.transform(geometries, self.to_cells, interleaved=False)
+
+    def positions_in(self, other: Grid, columns: ArrayLike, rows: ArrayLike) -> np.ndarray:
+        """Where positions of this grid lie in another; not finite where it cannot show them."""
+        x, y = self.to_map(columns, rows)
+        if other.crs != self.crs:
+            x, y = transformer(self.crs, other.crs).transform(x, y)
+        with np.errstate(invalid="ignore"):
+            return np.array(other.to_cells(x, y))
+
+    def centres_in(self, other: Grid, window: Window) -> np.ndarray:
+        """`positions_in` of every cell of a window, interpolated from a sparse lattice."""
+        knots = np.linspace(0, 1, 17)
+        down, across = (
+            np.maximum(1 - 16 * np.abs((np.arange(size)[:, None] + 0.5) / size - knots), 0)
+            for size in window.shape
+        )
+        lattice = np.meshgrid(window.left + knots * window.shape[1], window.top + knots * window.shape[0])
+        positions = np.nan_to_num(self.positions_in(other, *lattice), nan=-1e9, posinf=-1e9, neginf=-1e9)
+        return down @ positions @ across.T
 
     def window_transform(self, window: Window) -> Affine:
         a, b, _, d, e, _ = self.transform[:6]

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from .d8 import EXIT, NO_DATA, kernel, neighbour_offsets
+from .delineation import Catchment
 from .routing import Terrain
 
 
@@ -21,15 +22,25 @@ class Reaches:
 
     def lines(self, terrain: Terrain) -> np.ndarray:
         """The reaches through the centres of their cells, in cell coordinates."""
+        if not len(self.below):
+            return np.empty(0, object)
         numbers = np.repeat(np.arange(len(self.below)), np.diff(self.starts))
         return shapely.linestrings(terrain.centres(self.cells), indices=numbers)
 
 
-def find_reaches(terrain: Terrain, threshold_km2: float, within: np.ndarray | None = None) -> Reaches:
-    stream = terrain.areas_m2 > threshold_km2 * 1e6
-    if within is not None:
-        stream &= within
-    cells, starts, last_cells = _walk(terrain.directions, stream.ravel(), np.flatnonzero(stream))
+def find_reaches(terrain: Terrain, threshold_km2: float, within: Catchment | None = None) -> Reaches:
+    frame = terrain.frame
+    window = within.window if within else frame
+    stream = terrain.areas_m2[window.within(frame)] > threshold_km2 * 1e6
+    if within:
+        stream &= within.mask
+    directions = np.ascontiguousarray(terrain.directions[window.within(frame)])
+    cells, starts, last_cells = _walk(directions, stream.ravel(), np.flatnonzero(stream))
+    corner = (window.top - frame.top) * frame.shape[1] + window.left - frame.left
+    cells, last_cells = (
+        own + corner + own // window.shape[1] * (frame.shape[1] - window.shape[1])
+        for own in (cells, last_cells)
+    )
     heads, ends = cells[starts[:-1]], cells[starts[1:] - 1]
     below = np.minimum(np.searchsorted(heads, ends), len(heads) - 1)
     below[heads[below] != ends] = -1

@@ -2,18 +2,29 @@
 
 import numpy as np
 import shapely
+from affine import Affine
+from rasterio import features
 
 from .d8 import kernel
 from .grid import Window
 
+Polygons = np.ndarray | list[shapely.Geometry]
 
-def rasterize(polygons: np.ndarray | list[shapely.Geometry], window: Window) -> np.ndarray:
+
+def rasterize(polygons: Polygons, window: Window) -> np.ndarray:
     """The cells of a window whose centre is in a polygon."""
-    from affine import Affine
-    from rasterio import features
+    return burn(polygons, np.ones(len(polygons), int), window, "uint8").view(bool)
 
-    shift = Affine(1, 0, window.left, 0, 1, window.top)
-    return features.rasterize(polygons, window.shape, transform=shift, dtype="uint8").view(bool)
+
+def burn(polygons: Polygons, values: np.ndarray, window: Window, dtype: str = "uint16") -> np.ndarray:
+    """For each cell, the value of the last polygon that holds its centre, or zero."""
+    shapes = [pair for pair in zip(polygons, values.tolist(), strict=True) if not pair[0].is_empty]
+    if not shapes:
+        return np.zeros(window.shape, dtype)
+    # Doubled, because rasterio takes an identity transform for a missing one.
+    shapes = [(shapely.transform(shape, lambda points: 2 * points), value) for shape, value in shapes]
+    shift = Affine(2, 0, 2 * window.left, 0, 2, 2 * window.top)
+    return features.rasterize(shapes, window.shape, transform=shift, dtype=dtype)
 
 
 def outline(mask: np.ndarray, window: Window) -> shapely.MultiPolygon:

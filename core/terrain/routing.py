@@ -9,6 +9,7 @@ import shapely
 
 from . import breaching, d8, depressions, flats
 from .grid import Grid, Window
+from .outline import rasterize
 
 BYTES_PER_CELL = 20  # at the peak of `route`, heights included
 MOST_CELLS = 2**31 - 1  # cells are counted in 32 bits
@@ -165,7 +166,7 @@ def _burn(
     """Sink the user's lines; returns the kind, line, depth and cells of those that cut."""
     kinds, lines, depths_m, burnt, beds = [], [], [], [], []
     for kind, given in (("culvert", earthworks.culverts), ("stream", earthworks.streams)):
-        for line in _clipped(given, frame):
+        for line in clip_lines(given, frame):
             from . import burning
 
             cells = burning.cells_along(line, frame)
@@ -190,7 +191,7 @@ def _burn(
     return kinds, lines, depths_m, burnt
 
 
-def _clipped(lines: np.ndarray, frame: Window) -> np.ndarray:
+def clip_lines(lines: np.ndarray, frame: Window) -> np.ndarray:
     return shapely.get_parts(
         shapely.clip_by_rect(lines, frame.left, frame.top, frame.right, frame.bottom)
     )
@@ -198,9 +199,7 @@ def _clipped(lines: np.ndarray, frame: Window) -> np.ndarray:
 
 def _near_roads(roads: np.ndarray, grid: Grid, frame: Window) -> np.ndarray:
     width = breaching.ROAD_HALF_WIDTH_M / grid.cell_m
-    corridors = shapely.buffer(_clipped(roads, frame.padded(int(width) + 1)), width, quad_segs=2)
+    corridors = shapely.buffer(clip_lines(roads, frame.padded(int(width) + 1)), width, quad_segs=2)
     if not len(corridors):
         return np.zeros((0, 0), np.uint8)
-    from .outline import rasterize
-
     return rasterize(corridors, frame).view(np.uint8)

@@ -1,0 +1,64 @@
+"""What the command line shows: a progress bar, then the main figures and the warnings."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.progress import Progress
+from rich.table import Table
+
+from .language import number, tr
+from .progress import listening
+from .tools.declaration import Result
+
+MOST_ROWS = 20
+
+
+@contextmanager
+def show_progress() -> Iterator[None]:
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("", total=1)
+        with listening(lambda fraction, step: bar.update(task, completed=fraction, description=step)):
+            yield
+
+
+def show_result(result: Result, report: str | None) -> None:
+    # Without markup, a basin named [red] is printed as it is.
+    out, err = (Console(stderr=stderr, markup=False, highlight=False, emoji=False) for stderr in (False, True))
+    layers = result.layers
+    if "basins" in layers and result.path and result.path.suffix == ".gpkg":
+        out.print(_basins_table(layers["basins"]))
+    if "warnings" in layers and len(warnings := layers["warnings"]):
+        for code, rows in warnings.groupby("code", sort=False):
+            others = f" (+{len(rows) - 1})" if len(rows) > 1 else ""
+            err.print(f"{code}, {rows['id'].iloc[0]}{others}: {rows['message'].iloc[0]}", style="yellow", soft_wrap=True)
+    for notice in result.notices:
+        err.print(notice, style="yellow", soft_wrap=True)
+    out.print(tr("Written: {path}", path=result.path), soft_wrap=True)
+    if report:
+        out.print(tr("Report: {path}", path=report), soft_wrap=True)
+
+
+def _basins_table(basins: Any) -> Table:
+    titles = {
+        "area_km2": "km²",
+        "runoff_coefficient": "C",
+        "tc_h": "tc (h)",
+        "q2": "Q2",
+        "q20": "Q20",
+        "q100": "Q100",
+        "regional_q100": tr("Regional Q100"),
+    }
+    shown = [name for name in titles if name in basins]
+    caption = tr("Flows in m³/s, by the rational method unless regional.") if "q100" in shown else None
+    table = Table("id", box=box.SIMPLE_HEAD, caption=caption)
+    for name in shown:
+        table.add_column(titles[name], justify="right")
+    for row in basins.head(MOST_ROWS).to_dict("records"):
+        table.add_row(row["id"], *(number(row[name]) for name in shown))
+    if len(basins) > MOST_ROWS:
+        table.add_row(f"… +{len(basins) - MOST_ROWS}")
+    return table

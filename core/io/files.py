@@ -1,0 +1,105 @@
+"""Finding inputs, and writing outputs so that a failure leaves no half file."""
+
+import codecs
+import os
+import re
+import shutil
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..errors import ExutoireError
+
+LARGEST_TEXT_MB = 500
+
+
+def existing(path: str | Path) -> Path:
+    if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on a name that is too long)
+        raise ExutoireError("{path} does not exist. Check the path.", path=path)
+    return Path(path)
+
+
+def public(location: str) -> str:
+    """A location that is safe to show and store: a URL loses its password and its query."""
+    return re.sub(r"(https?://)(?:[^/@]*@)?([^?]*).*", r"\1\2", location)
+
+
+def signature(path: str | Path) -> tuple[object, ...]:
+    """What changes when a file, or one of its side files, does."""
+    main = Path(path)
+    if not main.is_file():
+        return (str(path),)
+    sides = [main.with_suffix(suffix) for suffix in (".prj", ".dbf")]
+    sides += [Path(f"{main}{suffix}") for suffix in ("-wal", ".aux.xml")]
+    states = [file.stat() for file in (main, *sides) if file.is_file()]
+    return str(main.resolve()), *((state.st_mtime_ns, state.st_size) for state in states if state.st_size)
+
+
+def read_text(path: str | Path) -> str:
+    """A text file in UTF-8, UTF-16 or Windows-1252, with plain line ends."""
+    try:
+        if existing(path).stat().st_size > LARGEST_TEXT_MB * 1e6:
+            raise ExutoireError(
+                "{path} is larger than {limit} MB. Split it.", path=path, limit=LARGEST_TEXT_MB
+            )
+        content = Path(path).read_bytes()
+    except OSError as error:
+        raise ExutoireError(
+            "{path} cannot be read: {reason}.", path=path, reason=error.strerror
+        ) from error
+    encoding = "utf-8-sig"
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif content[:400].count(0) > len(content[:400]) / 4:
+        encoding = "utf-16-le" if content[0] else "utf-16-be"
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError:
+        text = content.decode("cp1252", errors="replace")
+    if "\0" in text.rstrip("\0"):
+        raise ExutoireError("{path} is not a text file. Save it as CSV or plain text.", path=path)
+    return text.rstrip("\0\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+@contextmanager
+def workshop(target: Path) -> Iterator[Path]:
+    """A folder beside a target, in which to make it whole; it is removed whatever happens."""
+    folder = target.with_name(f".{target.name}.{os.getpid()}.tmp")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        _sweep(target)
+        folder.mkdir(exist_ok=True)
+        yield folder
+    except (OSError, sqlite3.Error) as error:
+        raise unwritable(target, getattr(error, "strerror", None) or error) from error
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextmanager
+def replacing(target: Path) -> Iterator[Path]:
+    """A path to write, which takes the target's place once the block ends well."""
+    with workshop(target) as folder:
+        yield folder / target.name
+        (folder / target.name).replace(target)
+
+
+def unwritable(target: Path, reason: object) -> ExutoireError:
+    return ExutoireError(
+        "{path} cannot be written: {reason}. Check that the disk has room, that you may write "
+        "there and that no other program locks the file.",
+        path=target,
+        reason=reason,
+    )
+
+
+def _sweep(target: Path) -> None:
+    """Remove what a killed process left beside this target."""
+    import psutil
+
+    prefix = f".{target.name}."
+    for folder in target.parent.glob(".*.tmp"):
+        owner = folder.stem.removeprefix(prefix)
+        if folder.name.startswith(prefix) and owner.isdigit() and not psutil.pid_exists(int(owner)):
+            shutil.rmtree(folder, ignore_errors=True)

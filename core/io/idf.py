@@ -1,0 +1,175 @@
+"""IDF curves from a built-in station, an ECCC station file, a NOAA Atlas 14 table or a CSV."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import ExutoireError
+from ..flags import Flag
+from ..rainfall import idf
+from ..text import plain, to_number, to_pairs
+from . import builtin
+from .files import read_text
+from .tables import Row, grids, read_table
+
+HOURS = {"min": 1 / 60, "h": 1.0, "hr": 1.0, "day": 24.0}
+COLUMNS = {
+    "return_period": ("periode_de_retour", "periode_retour", "return_period_years", "t"),
+    "duration_h": ("duree_h", "duration_hours", "duree_heures"),
+    "duration_min": ("duree_min",),
+    "intensity_mm_h": ("intensite_mm_h",),
+    "depth_mm": ("hauteur_mm",),
+    "a": ("idf_a",),
+    "b": ("idf_b",),
+}
+
+
+def read_idf(source: str) -> idf.Idf:
+    """Curves from a file, recognised by its content, or from a station's number or name."""
+    if not Path(source).is_file():
+        return _station(source)
+    text = "" if Path(source).suffix.lower() == ".xlsx" else read_text(source)
+    try:
+        if re.search(r"Table 2a|Intensity-Duration-Frequency Data", text):
+            return _eccc(text)
+        for grid in grids(source):
+            if any(cells and re.fullmatch(r"60-min:?", cells[0]) for cells in grid):
+                return _noaa(grid, Path(source).name)
+    except (ValueError, IndexError, StopIteration) as error:
+        raise ExutoireError(
+            "The IDF file {path} is cut short or altered. Download it again.", path=source
+        ) from error
+    return _table(source)
+
+
+def typed_idf(a_text: str, b_text: str) -> idf.Idf:
+    """Curves from "2=19,100=39.7", and one exponent or as many."""
+    a = to_pairs(a_text, "2=19,10=28.2,100=39.7")
+    b = to_pairs(b_text if "=" in b_text else ";".join(f"{key}={b_text}" for key in a), "2=-0.66,100=-0.69")
+    if set(a) != set(b) or not all(key.isdecimal() for key in a):
+        raise ExutoireError("Give a and b for the same return periods, in whole years.")
+    return idf.from_power_laws("a, b", list(map(float, a)), list(a.values()), [b[key] for key in a])
+
+
+def _station(name: str) -> idf.Idf:
+    stations, word = builtin.idf_stations(), plain(name)
+    found = [
+        curves
+        for number, curves in zip(stations.numbers, stations.curves, strict=True)
+        if word in (plain(number), plain(curves.name), plain(curves.name.rpartition("(")[0]))
+    ] or [curves for curves in stations.curves if len(word) > 3 and word in plain(curves.name)]
+    if len(found) > 1:
+        raise ExutoireError(
+            "Several IDF stations match “{name}”: {stations}. Give the number of one.",
+            name=name,
+            stations=", ".join(curves.name for curves in found),
+        )
+    if not found:
+        raise ExutoireError(
+            "“{name}” is neither a file nor a built-in IDF station with durations from 1 h to "
+            "24 h. Check the path, or give a station's number.",
+            name=name,
+        )
+    return found[0]
+
+
+def _eccc(text: str) -> idf.Idf:
+    """Table 3 gives the power laws and table 2a the depths."""
+    depths, laws = text.split("Table 2a", 1)[1].split("Table 2b")[0], text.split("Table 3", 1)[1]
+    station = _search(r"^\s*(\S.*?)\s+[A-Z]{2}\s+(\w{7})[\s,;]*\n\s*Latitude", text)
+    place = _search(r"Latitude:\s*(\d+)\D+(\d+)'N\s*Longitude:\s*(\d+)\D+(\d+)'W", text)
+    name = f"{station[1]} ({station[2]})"
+    periods = _numbers(_search(r"Duration/Dur\S+([\d \t]+)", depths)[1])
+    rows = [
+        (int(count) * HOURS[unit], _numbers(values)[: len(periods)])
+        for count, unit, values in re.findall(r"^\s*(\d+) (min|h)\s+(.+)$", depths, re.MULTILINE)
+    ]
+    rows = [(hours, values) for hours, values in rows if min(values) > 0]  # -99.9 marks a gap
+    table = idf.from_table(
+        name, [hours for hours, _ in rows], periods, np.array([values / hours for hours, values in rows])
+    )
+    law_periods, a, b = (
+        _numbers(_search(label + r"(.+)\n", laws)[1])
+        for label in ("Statistics/Statistiques", r"Coefficient \(A\)", r"Exposant \(B\)")
+    )
+    if not len(law_periods) == len(a) == len(b):
+        raise ValueError(name)
+    north, north_minutes, west, west_minutes = map(int, place.groups())
+    return replace(
+        idf.from_power_laws(name, law_periods, a, b),
+        durations_h=table.durations_h,
+        intensities_mm_h=table.intensities_mm_h,
+        position=(-west - west_minutes / 60, north + north_minutes / 60),
+    )
+
+
+def _noaa(grid: list[list[str]], file_name: str) -> idf.Idf:
+    """The first block holds the estimates; those after it are their bounds."""
+    labels = [re.fullmatch(r"(\d+)-(min|hr|day):?", cells[0]) if cells else None for cells in grid]
+    first = next(index for index, label in enumerate(labels) if label)
+    above = [cells for cells in grid[:first] if any(cells)]
+    head = "\n".join(" ".join(filter(None, cells)) for cells in above)
+    periods = [to_number(cell.removeprefix("1/")) for cell in above[-1][1:] if cell]
+    durations_h: list[float] = []
+    rows = []
+    for label, cells in zip(labels[first:], grid[first:], strict=True):
+        if not any(cells):
+            continue
+        if not label:
+            break
+        durations_h.append(int(label[1]) * HOURS[label[2]])
+        rows.append([to_number(cells[1 + index]) for index in range(len(periods))])
+    if max(durations_h) < 48:
+        raise ValueError(file_name)
+    unit = _search(r"estimates \((inches|millimeters|mm)(/h\w*)?\)", head)
+    values = np.array(rows) * (25.4 if unit[1] == "inches" else 1)
+    intensities = values if unit[2] else values / np.array(durations_h)[:, None]
+    curves = idf.from_table(f"NOAA Atlas 14, {file_name}", durations_h, periods, intensities, (1, 48))
+    place = [re.search(axis + r":\s*(-?\d+[.,]?\d*)", head) for axis in ("Longitude", "Latitude")]
+    return replace(
+        curves,
+        position=(to_number(place[0][1]), to_number(place[1][1])) if place[0] and place[1] else None,
+        flags=(*curves.flags, *([Flag("idf_partial_duration")] if "Partial duration" in head else [])),
+    )
+
+
+def _table(path: str) -> idf.Idf:
+    table, name = read_table(path, COLUMNS), Path(path).name
+    if table.has("return_period", "a", "b"):
+        periods, a, b = ([row.needed(key) for row in table.rows] for key in ("return_period", "a", "b"))
+        return idf.from_power_laws(name, periods, a, b)
+    has_duration = table.has("duration_h") or table.has("duration_min")
+    has_rain = table.has("intensity_mm_h") or table.has("depth_mm")
+    if not (table.has("return_period") and has_duration and has_rain):
+        raise ExutoireError(
+            "{path} is not an IDF file. Give an ECCC station file, a NOAA Atlas 14 table, or a "
+            "table of return_period with a and b, or with duration_h and intensity_mm_h.",
+            path=path,
+        )
+    cells = dict(map(_cell, table.rows))
+    if len(cells) < len(table.rows):
+        raise ExutoireError(
+            "{path} repeats a duration and return period. Keep the rows of one station.", path=path
+        )
+    durations_h, periods = (sorted(set(values)) for values in zip(*cells, strict=True))
+    grid = [[cells.get((hours, period), np.nan) for period in periods] for hours in durations_h]
+    return idf.from_table(name, durations_h, periods, np.array(grid))
+
+
+def _cell(row: Row) -> tuple[tuple[float, float], float]:
+    hours = row.needed("duration_h") if "duration_h" in row.cells else row.needed("duration_min") / 60
+    if "intensity_mm_h" in row.cells:
+        return (hours, row.needed("return_period")), row.needed("intensity_mm_h")
+    return (hours, row.needed("return_period")), row.needed("depth_mm") / (hours or np.nan)
+
+
+def _search(pattern: str, text: str) -> re.Match[str]:
+    if not (found := re.search(pattern, text, re.MULTILINE)):
+        raise ValueError(pattern)
+    return found
+
+
+def _numbers(text: str) -> np.ndarray:
+    return np.array([to_number(word) for word in text.split()])

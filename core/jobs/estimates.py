@@ -1,0 +1,105 @@
+"""Flows for basins given as a table, and for every reach of a network."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ..errors import ExutoireError
+from ..flags import Flag, codes
+from ..io import characteristics, tables
+from ..io.layers import Layers
+from ..io.outlets import OVERRIDES, check_ids
+from ..io.vectors import read_features, split_source
+from ..language import tr
+from ..progress import advance
+from ..terrain.delineation import delineate
+from ..terrain.divide import Divide
+from ..terrain.network import Reaches
+from ..terrain.routing import Terrain
+from . import rows
+from .drainage import Columns, reach_columns
+from .hydrology import Hydrology
+from .measuring import LandCover, measure
+from .study import basin_of, none_succeeded
+
+CARRIED_FLAGS = ("dem_edge", "dem_voids", "height_unit_assumed", "user_polygon")
+
+
+def estimate_table(source: str, hydrology: Hydrology) -> tuple[Layers, list[str]]:
+    if Path(path := split_source(source)[0]).suffix.lower() in (".gpkg", ".shp", ".geojson"):
+        table = read_features(source, "Polygon", "EPSG:4326", usual_layer="basins").table(characteristics.COLUMNS)
+    else:
+        table = tables.read_table(path, characteristics.COLUMNS)
+    table.require(*characteristics.NEEDED)
+    ids = [row.text("id") or str(number) for number, row in enumerate(table.rows, 1)]
+    check_ids(ids)
+    quantiles: Columns = {}
+    failures, warnings = [], []
+    for index, (name, row) in enumerate(zip(ids, table.rows, strict=True)):
+        advance(index / len(ids), tr("Estimating the flows"))
+        try:
+            basin, flags = characteristics.basin_of(row)
+            overrides = {key: text for key in OVERRIDES[:3] if (text := row.text(f"override_{key}"))}
+            own_idf = characteristics.idf_of(row, name)
+            assessment = hydrology.assess(basin, overrides, own_idf, needs_idf=False)
+        except ExutoireError as error:
+            failures.append(f"{name}: {error}")
+            continue
+        shared = {
+            "id": name,
+            "runoff_coefficient": assessment.coefficient,
+            "idf_name": assessment.idf and assessment.idf.name,
+            "idf_distance_km": rows.flow_row(basin, assessment)["idf_distance_km"],
+        }
+        # What was doubtful about a measured basin is as doubtful about its flows.
+        flags += [Flag(code) for code in row.text("flags").split(",") if code in CARRIED_FLAGS]
+        rows.add_quantiles(quantiles, shared, assessment, flags)
+        warnings += rows.warning_rows(name, [*flags, *rows.current_flags(assessment)])
+    if not quantiles:
+        raise none_succeeded(failures)
+    return {"quantiles": pd.DataFrame(quantiles), "warnings": pd.DataFrame(warnings)}, failures
+
+
+def network_rows(
+    terrain: Terrain, reaches: Reaches, landcover: LandCover, hydrology: Hydrology, common: tuple[Flag, ...]
+) -> tuple[list[rows.Row], list[str]]:
+    """Each reach with the flows at its lower end, up to the largest area that the method allows."""
+    columns, found, failures = reach_columns(terrain, reaches), [], []
+    chosen = np.flatnonzero(np.array(columns["area_km2"]) <= hydrology.method.domain.most_km2)
+    for count, index in enumerate(chosen.tolist()):
+        advance(0.1 + 0.85 * count / len(chosen), tr("Reaches: {done} of {all}", done=count, all=len(chosen)))
+        cells = reaches.last_cells[index : index + 1]
+        catchment = delineate(terrain, cells)
+        try:
+            measures, _, flags = measure(terrain, catchment)
+            cover, cover_flags = landcover.of(catchment)
+            if not cover:
+                raise ExutoireError("{causes}", causes=" ".join(map(str, cover_flags)))
+            basin = basin_of(measures, cover)
+            assessment = hydrology.assess(basin, {})
+        except ExutoireError as error:
+            failures.append(f"{index + 1}: {error}")
+            continue
+        flags += [*Divide(terrain, catchment, cells).flags(), *cover_flags, *common]
+        found.append(
+            {
+                "id": str(index + 1),
+                **measures,
+                **rows.cover_row(cover),
+                "flags": codes([*flags, *rows.current_flags(assessment)]),
+                **rows.flow_row(basin, assessment),
+                "geometry": columns["geometry"][index],
+            }
+        )
+    if left_out := len(reaches.below) - len(chosen):
+        failures.append(
+            tr(
+                "Reaches left out for draining more than {limit:g} km²: {count}.",
+                limit=hydrology.method.domain.most_km2,
+                count=left_out,
+            )
+        )
+    if not found:
+        raise none_succeeded(failures)
+    return found, failures

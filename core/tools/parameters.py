@@ -1,0 +1,54 @@
+"""The parameters that tools take by position or by name."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+from ..options import Option
+
+Source = str | Path
+
+Dem = Annotated[Source | Sequence[Source], Option(
+    "DEM",
+    "A raster, several tiles, a folder, a VRT or a URL; or mrdem to download Canada's 30 m DEM.",
+    "rasters", choices=("mrdem",),
+)]  # fmt: skip
+Outlets = Annotated[Source | tuple[float, float] | None, Option(
+    "Outlets",
+    "A point layer, a table with id, lon and lat, or one point as lon,lat. "
+    "A column area_km2 guides the snapping.",
+    "points",
+)]  # fmt: skip
+Roads = Annotated[Source, Option("Roads", "The centre lines of the roads.", "lines")]
+OptionalRoads = Annotated[Source | None, Option(
+    "Roads", "Embankments under these lines are cut even where they are wide.",
+    "lines", advanced=True,
+)]  # fmt: skip
+Extent = Annotated[str | None, Option(
+    "Extent",
+    "Only this part of the DEM: west,east,south,north, then [EPSG:4326] if in another CRS.",
+    "extent", advanced=True,
+)]  # fmt: skip
+Basins = Annotated[Source, Option(
+    "Basins", "A table of characteristics, or the GeoPackage that basins wrote.",
+    "table", positional=True,
+)]  # fmt: skip
+Results = Annotated[Source, Option(
+    "Results", "A GeoPackage that Exutoire wrote.", "file", positional=True
+)]  # fmt: skip
+Only = Annotated[str | None, Option("Only this basin", "Its id. By default all of them.")]
+
+GeoPackage = Annotated[Source | None, Option(
+    "Results", "A GeoPackage. Earlier results in it are replaced; other layers are kept.",
+    "output", choices=(".gpkg",),
+)]  # fmt: skip
+Quantiles = Annotated[Source | None, Option(
+    "Quantiles", "A CSV or XLSX table.", "output", choices=(".csv", ".xlsx")
+)]  # fmt: skip
+Report = Annotated[Source | None, Option(
+    "Calculation report", "A self-contained HTML page.", "output", choices=(".html", ".htm")
+)]  # fmt: skip
+Exported = Annotated[Source, Option(
+    "Exported file", "Its suffix gives the format: html for the calculation report.",
+    "output", choices=(".html", ".xlsx", ".csv", ".geojson", ".shp", ".gpkg"),
+)]  # fmt: skip
