@@ -16,8 +16,14 @@ _PLACEHOLDERS = {"number": "X", "integer": "N", "text": "TEXT", "crs": "CRS", "e
 
 
 def main() -> None:
-    words = [part for word in sys.argv[1:] for part in (word.split("=") if word.startswith("--lang=") else [word])]
-    lang = next((value for key, value in zip(words, words[1:], strict=False) if key == "--lang"), None)
+    words = [
+        part
+        for word in sys.argv[1:]
+        for part in (word.split("=") if word.startswith("--lang=") else [word])
+    ]
+    lang = next(
+        (value for key, value in zip(words, words[1:], strict=False) if key == "--lang"), None
+    )
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that drafts are removed
     with speaking(lang if lang in LANGUAGES else None):
         try:
@@ -71,14 +77,20 @@ def _command(tool: Tool) -> click.Command:
             parameters.append(click.Argument([name]))
             continue
         default = f" [{option.default:g}]" if option.default else ""
-        placeholder = "|".join(option.choices) if option.kind == "choice" else _PLACEHOLDERS.get(option.kind, "FILE")
+        placeholder = (
+            "|".join(option.choices)
+            if option.kind == "choice"
+            else _PLACEHOLDERS.get(option.kind, "FILE")
+        )
         parameters.append(
             click.Option(
                 [flag_of(name)],
                 help=f"{tr(option.label)}. {tr(option.help)}{default}",
-                is_flag=option.kind == "flag",
+                is_flag=option.kind == "flag" or None,  # False would refuse a value like -0.69
                 multiple=option.kind == "rasters",
                 metavar=placeholder,
             )
         )
-    return click.Command(tool.name, callback=run, params=parameters, help=tr(tool.summary), short_help=tr(tool.title))
+    return click.Command(
+        tool.name, callback=run, params=parameters, help=tr(tool.summary), short_help=tr(tool.title)
+    )

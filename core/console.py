@@ -21,20 +21,29 @@ def show_progress() -> Iterator[None]:
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("", total=1)
-        with listening(lambda fraction, step: bar.update(task, completed=fraction, description=step)):
+        with listening(
+            lambda fraction, step: bar.update(task, completed=fraction, description=step)
+        ):
             yield
 
 
 def show_result(result: Result, report: str | None) -> None:
     # Without markup, a basin named [red] is printed as it is.
-    out, err = (Console(stderr=stderr, markup=False, highlight=False, emoji=False) for stderr in (False, True))
+    out, err = (
+        Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+        for stderr in (False, True)
+    )
     layers = result.layers
     if "basins" in layers and result.path and result.path.suffix == ".gpkg":
         out.print(_basins_table(layers["basins"]))
     if "warnings" in layers and len(warnings := layers["warnings"]):
         for code, rows in warnings.groupby("code", sort=False):
             others = f" (+{len(rows) - 1})" if len(rows) > 1 else ""
-            err.print(f"{code}, {rows['id'].iloc[0]}{others}: {rows['message'].iloc[0]}", style="yellow", soft_wrap=True)
+            err.print(
+                f"{code}, {rows['id'].iloc[0]}{others}: {rows['message'].iloc[0]}",
+                style="yellow",
+                soft_wrap=True,
+            )
     for notice in result.notices:
         err.print(notice, style="yellow", soft_wrap=True)
     out.print(tr("Written: {path}", path=result.path), soft_wrap=True)
@@ -53,7 +62,9 @@ def _basins_table(basins: Any) -> Table:
         "regional_q100": tr("Regional Q100"),
     }
     shown = [name for name in titles if name in basins]
-    caption = tr("Flows in m³/s, by the rational method unless regional.") if "q100" in shown else None
+    caption = (
+        tr("Flows in m³/s, by the rational method unless regional.") if "q100" in shown else None
+    )
     table = Table("id", box=box.SIMPLE_HEAD, caption=caption)
     for name in shown:
         table.add_column(titles[name], justify="right")

@@ -17,7 +17,9 @@ class Option:
     kind: Kind = "text"
     default: Any = None
     limits: tuple[float, float] | None = None
-    choices: tuple[str, ...] = ()  # of a choice; an output's suffixes; the names of a file's stand-ins
+    choices: tuple[
+        str, ...
+    ] = ()  # of a choice; an output's suffixes; the names of a file's stand-ins
     advanced: bool = False
     positional: bool = False  # in a shell
 

@@ -6,7 +6,22 @@ import unicodedata
 
 from .errors import ExutoireError
 
-MISSING = {"", "na", "n/a", "nan", "null", "none", "nd", "n/d", "n.d.", "s/o", "-", "--", "–", "#n/a"}
+MISSING = {
+    "",
+    "na",
+    "n/a",
+    "nan",
+    "null",
+    "none",
+    "nd",
+    "n/d",
+    "n.d.",
+    "s/o",
+    "-",
+    "--",
+    "–",
+    "#n/a",
+}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
 

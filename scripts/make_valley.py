@@ -29,7 +29,12 @@ ROADS = {  # through these shares of the width and the height
     "Rang des Érables": [(0.4, 0.12), (0.36, 0.3), (0.39, 0.5), (0.33, 0.72), (0.4, 1)],
     "Chemin du Lac": [(0.385, 0.45), (0.55, 0.47), (0.7, 0.56), (0.85, 0.54), (1, 0.6)],
 }
-OUTLETS_KM2 = {"Pont du village": 60, "Ponceau du Lac": 20, "Ponceau des Érables": 5, "Petit ponceau": 1}
+OUTLETS_KM2 = {
+    "Pont du village": 60,
+    "Ponceau du Lac": 20,
+    "Ponceau des Érables": 5,
+    "Petit ponceau": 1,
+}
 WATER, URBAN, SHRUB, WETLAND, PASTURE, CORN, SOYBEANS = 20, 34, 50, 80, 122, 147, 158
 CONIFEROUS, BROADLEAF, MIXED = 210, 220, 230
 
@@ -56,7 +61,9 @@ def incise(heights: np.ndarray, below: np.ndarray, order: np.ndarray, power: np.
 
 def erode(heights: np.ndarray, steps: int, strength: float, creep_cells: float) -> np.ndarray:
     for _ in range(steps):
-        terrain = routed(ndimage.gaussian_filter(heights, creep_cells) + 0.15 * noise(len(heights), 1))
+        terrain = routed(
+            ndimage.gaussian_filter(heights, creep_cells) + 0.15 * noise(len(heights), 1)
+        )
         ground, areas_m2 = np.nan_to_num(terrain.filled).ravel(), terrain.areas_m2.ravel()
         offsets = d8.neighbour_offsets(len(heights) + 2)[terrain.directions.ravel()]
         power = strength * (areas_m2 / 1e6) ** 0.42
@@ -75,7 +82,9 @@ def natural_ground() -> np.ndarray:
     heights += 11 * noise(size, 12) + 6 * noise(size, 5) + 2 * noise(size, 2)
     heights = erode(heights, 30, 0.9, 0.4)
     # Bent while refined, so that valleys lose the eight directions of the coarse grid.
-    bent = [cells + 9 * noise(CELLS, 30) + 2.6 * noise(CELLS, 9) for cells in np.mgrid[:CELLS, :CELLS]]
+    bent = [
+        cells + 9 * noise(CELLS, 30) + 2.6 * noise(CELLS, 9) for cells in np.mgrid[:CELLS, :CELLS]
+    ]
     heights = 60 + 0.72 * ndimage.map_coordinates(heights, np.array(bent) / 4, mode="nearest")
     heights += 0.7 * noise(CELLS, 7) + 0.2 * noise(CELLS, 2.5)
     return ndimage.gaussian_filter(erode(heights, 3, 0.6, 0.7), 0.7)
@@ -116,7 +125,9 @@ def build_roads(heights: np.ndarray) -> tuple[list[shapely.LineString], np.ndarr
 def land_cover(heights: np.ndarray, lakes: np.ndarray, from_road_m: np.ndarray) -> np.ndarray:
     slope_pct = 100 * np.hypot(*np.gradient(ndimage.gaussian_filter(heights, 2), CELL_M))
     stands = noise(CELLS, 14) + 0.4 * noise(CELLS, 4)
-    codes = np.select([stands < -0.7, stands < 0.4, stands < 2], [CONIFEROUS, MIXED, BROADLEAF], SHRUB)
+    codes = np.select(
+        [stands < -0.7, stands < 0.4, stands < 2], [CONIFEROUS, MIXED, BROADLEAF], SHRUB
+    )
     rows, columns = np.mgrid[:CELLS, :CELLS]
     lots = (rows + columns // 6 + 50) // 55 * 100 + (columns - rows // 6 + 200) // 22
     by_lot = np.arange(lots.max() + 1)
@@ -152,9 +163,8 @@ def main() -> None:
     write_raster("dem.tif", heights, grid, description="Synthetic heights", units="m")
     cover = land_cover(heights, lakes, from_road_m)
     write_raster("landcover.tif", cover, grid, description="Synthetic land cover, in AAFC codes")
-    (FOLDER / "roads.gpkg").unlink(missing_ok=True)
     layer = gpd.GeoDataFrame({"name": list(ROADS)}, geometry=grid.on_map(roads), crs=CRS)
-    layer.to_file(FOLDER / "roads.gpkg", VERSION="1.2")
+    layer.to_file(FOLDER / "roads.geojson", COORDINATE_PRECISION=1)
 
     _, cells, _ = find_crossings(terrain, find_reaches(terrain, 0.3), np.array(roads))
     inner = np.abs(terrain.centres(cells)[:, 0] / CELLS - 0.5) < 0.3

@@ -54,7 +54,10 @@ def main_channel(terrain: Terrain, path: np.ndarray, metric: np.ndarray) -> Chan
     # Embankments and pits are not the bed: fit the nearest profile that never rises downstream.
     bed = isotonic_regression(heights, increasing=False).x
     return Channel(
-        centres[bends], along_m[-1] - along_m[::-1], bed[::-1], _cell_slopes_pct(terrain, path, metric)
+        centres[bends],
+        along_m[-1] - along_m[::-1],
+        bed[::-1],
+        _cell_slopes_pct(terrain, path, metric),
     )
 
 

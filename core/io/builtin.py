@@ -48,19 +48,27 @@ def idf_stations() -> Stations:
         }
         if min(means) <= 1 and 24 in means:
             growth = {
-                int(law["duration_min"]) / 60: (float(law["xi"]), float(law["alpha"]), float(law["k"]))
+                int(law["duration_min"]) / 60: (
+                    float(law["xi"]),
+                    float(law["alpha"]),
+                    float(law["k"]),
+                )
                 for law in laws
                 if row["subregion"] in law["subregion"]
             }
             position = float(row["lon"]), float(row["lat"])
             numbers.append(row["number"])
-            curves.append(station_curves(f"{row['name']} ({row['number']})", position, means, growth))
+            curves.append(
+                station_curves(f"{row['name']} ({row['number']})", position, means, growth)
+            )
     return Stations(tuple(numbers), tuple(curves), np.array([each.position for each in curves]))
 
 
 @cache
 def gauged_basins() -> list[tuple[Row, Basin]]:
-    rows = [Row("gauged_basins", line, cells) for line, cells in enumerate(rows_of("gauged_basins"))]
+    rows = [
+        Row("gauged_basins", line, cells) for line, cells in enumerate(rows_of("gauged_basins"))
+    ]
     return [(row, basin_of(row)[0]) for row in rows]
 
 

@@ -18,7 +18,18 @@ from .files import public
 from .sheets import Sheet, open_sheet, tiles
 from .vectors import is_placed, read_features, split_source
 
-VECTOR_SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".fgb", ".gml", ".kml", ".gdb", ".sqlite", ".zip")
+VECTOR_SUFFIXES = (
+    ".gpkg",
+    ".shp",
+    ".geojson",
+    ".json",
+    ".fgb",
+    ".gml",
+    ".kml",
+    ".gdb",
+    ".sqlite",
+    ".zip",
+)
 MOST_CODES = 65_000
 TILES_KEPT = 256
 
@@ -34,7 +45,9 @@ class RasterCodes:
         return str(number - 1)
 
     def tile(self, tile: Window) -> np.ndarray:
-        columns, rows = np.floor(self.grid.centres_in(self.sheet.grid, tile) + 1e-6).astype(np.int64)
+        columns, rows = np.floor(self.grid.centres_in(self.sheet.grid, tile) + 1e-6).astype(
+            np.int64
+        )
         height, width = self.sheet.grid.shape
         inside = (columns >= 0) & (columns < width) & (rows >= 0) & (rows < height)
         numbers = np.zeros(tile.shape, np.uint16)
@@ -100,17 +113,23 @@ def open_codes(source: str, field: str | None, usual_fields: Sequence[str], grid
         )
     names, numbers = np.unique(np.array(fields[found], str), return_inverse=True)
     if len(names) > MOST_CODES:
-        raise ExutoireError("The field {field} has too many values to be classes. Choose another.", field=found)
+        raise ExutoireError(
+            "The field {field} has too many values to be classes. Choose another.", field=found
+        )
     return _polygon_codes(features.geometries, numbers + 1, names.tolist(), grid)
 
 
 def open_lakes(source: str, grid: Grid) -> PolygonCodes:
     bounds = grid.bounds(grid.window)
-    polygons = read_features(source, "Polygon", grid.crs, within=bounds, with_fields=False).geometries
+    polygons = read_features(
+        source, "Polygon", grid.crs, within=bounds, with_fields=False
+    ).geometries
     return _polygon_codes(polygons, np.ones(len(polygons), int), ["lake"], grid)
 
 
-def _polygon_codes(polygons: np.ndarray, numbers: np.ndarray, names: list[str], grid: Grid) -> PolygonCodes:
+def _polygon_codes(
+    polygons: np.ndarray, numbers: np.ndarray, names: list[str], grid: Grid
+) -> PolygonCodes:
     kept = is_placed(polygons)
     return PolygonCodes(shapely.STRtree(grid.in_cells(polygons[kept])), numbers[kept], names)
 
@@ -118,7 +137,9 @@ def _polygon_codes(polygons: np.ndarray, numbers: np.ndarray, names: list[str], 
 class CategoryMap:
     """Counts a basin's cells by category. Lakes, if given, cover whatever lies under them."""
 
-    def __init__(self, codes: Codes, classify: Callable[[str], str], lakes: PolygonCodes | None = None) -> None:
+    def __init__(
+        self, codes: Codes, classify: Callable[[str], str], lakes: PolygonCodes | None = None
+    ) -> None:
         self.codes, self.classify, self.lakes = codes, classify, lakes
         self._tiles: OrderedDict[Window, np.ndarray] = OrderedDict()
 
@@ -131,7 +152,13 @@ class CategoryMap:
                 numbers[part.within(window)] = self._tile(tile)[part.within(tile)]
         totals, counts = np.bincount(numbers[catchment.mask]), dict[str, int]()
         for number in np.flatnonzero(totals).tolist():
-            name = "lake" if number == 1 else self.classify(self.codes.name(number - 1)) if number else UNCOVERED
+            name = (
+                "lake"
+                if number == 1
+                else self.classify(self.codes.name(number - 1))
+                if number
+                else UNCOVERED
+            )
             counts[name] = counts.get(name, 0) + int(totals[number])
         return counts
 

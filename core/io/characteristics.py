@@ -20,13 +20,20 @@ COLUMNS = {
     "basin_slope_pct": ("pente_bassin_pct", "pente_du_bassin_pct"),
     "channel_length_km": ("longueur_cours_d_eau_km", "longueur_du_cours_d_eau_km"),
     "channel_slope_pct": ("pente_cours_d_eau_pct", "pente_du_cours_d_eau_pct"),
-    **{f"{name}_pct": tuple(f"{word}_pct" for word in words) for name, words in cover.NAMES.items()},
+    **{
+        f"{name}_pct": tuple(f"{word}_pct" for word in words) for name, words in cover.NAMES.items()
+    },
 }
 
 
 def basin_of(row: Row) -> tuple[Basin, list[Flag]]:
     area_km2, basin_slope_pct, length_km, channel_slope_pct = map(row.needed, NEEDED)
-    if not (0 < area_km2 < 1e7 and 0 < length_km < 1e4 and 0 <= basin_slope_pct < 500 and 0 <= channel_slope_pct < 500):
+    if not (
+        0 < area_km2 < 1e7
+        and 0 < length_km < 1e4
+        and 0 <= basin_slope_pct < 500
+        and 0 <= channel_slope_pct < 500
+    ):
         raise SiteError(
             "Row {line} of {path} has an impossible area, length or slope. Give them as positive "
             "numbers, in km², km and %.",
@@ -39,9 +46,16 @@ def basin_of(row: Row) -> tuple[Basin, list[Flag]]:
         flags.append(Flag("flat_channel", slope_pct=channel_slope_pct))
     shares = {name: row.number(f"{name}_pct") or 0.0 for name in cover.NAMES}
     # Where densities are given, `urban_pct` is their total and not a further share.
-    shares["urban"] = max(shares["urban"] - sum(shares[name] for name in cover.URBAN), min(shares["urban"], 0))
+    shares["urban"] = max(
+        shares["urban"] - sum(shares[name] for name in cover.URBAN), min(shares["urban"], 0)
+    )
     return Basin(
-        area_km2, basin_slope_pct, length_km, channel_slope_pct, cover.from_shares(shares), position_of(row)
+        area_km2,
+        basin_slope_pct,
+        length_km,
+        channel_slope_pct,
+        cover.from_shares(shares),
+        position_of(row),
     ), flags
 
 
@@ -64,7 +78,9 @@ def idf_of(row: Row, name: str) -> idf.Idf | None:
     periods = [
         column.removeprefix("idf_a")
         for column in row.cells
-        if column.removeprefix("idf_a").isdecimal() and column.startswith("idf_a") and row.number(column) is not None
+        if column.removeprefix("idf_a").isdecimal()
+        and column.startswith("idf_a")
+        and row.number(column) is not None
     ]
     if not periods:
         return None

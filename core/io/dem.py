@@ -33,7 +33,9 @@ class _Placed:
     def read(self, mosaic: Grid, window: Window, out: np.ndarray) -> np.ndarray:
         if self.aligned:
             top, left = window.top - self.window.top, window.left - self.window.left
-            return self._heights(Window(top, left, top + window.shape[0], left + window.shape[1]), out)
+            return self._heights(
+                Window(top, left, top + window.shape[0], left + window.shape[1]), out
+            )
         for tile in tiles(window):
             part = tile & window
             out[part.within(window)] = self._resampled(mosaic, tile)[part.within(tile)]
@@ -41,7 +43,9 @@ class _Placed:
 
     def _heights(self, own: Window, out: np.ndarray | None = None) -> np.ndarray:
         values = self.sheet.read(own, out)
-        scale, offset_m = (term * self.metres_per_unit for term in (self.sheet.scale, self.sheet.offset))
+        scale, offset_m = (
+            term * self.metres_per_unit for term in (self.sheet.scale, self.sheet.offset)
+        )
         clear_untagged(values, scale, offset_m, self.sheet.grid.cell_m)
         if (scale, offset_m) != (1, 0):
             values *= scale
@@ -57,7 +61,10 @@ class _Placed:
         heights = np.full(tile.shape, np.nan, np.float32)
         if inside.any():
             own = Window.around(columns[inside], rows[inside]).padded(1) & self.sheet.grid.window
-            values, places = self._heights(own), [rows[inside] - own.top - 0.5, columns[inside] - own.left - 0.5]
+            values, places = (
+                self._heights(own),
+                [rows[inside] - own.top - 0.5, columns[inside] - own.left - 0.5],
+            )
             sums, weights = (
                 map_coordinates(layer, places, np.float64, order=1, mode="nearest")
                 for layer in (np.nan_to_num(values), np.isfinite(values).astype(np.float32))
@@ -130,9 +137,15 @@ def open_dem(sources: Sequence[str], cell_size_m: float | None, z_unit: str | No
     grid = Grid(coarse, base.crs, averaging.coarse_window(mosaic.window, factors).shape)
     if min(grid.shape) < 3:
         raise ExutoireError("The DEM has too few cells. Use a larger one, or a smaller cell size.")
-    doubtful = not z_unit and not _stated_unit(sheets[0]) and _in_feet(CRS(base.crs).axis_info[0].unit_name)
+    doubtful = (
+        not z_unit
+        and not _stated_unit(sheets[0])
+        and _in_feet(CRS(base.crs).axis_info[0].unit_name)
+    )
     state = (factors, z_unit, *(signature(sheet.location) for sheet in sheets))
-    return Dem(grid, mosaic, factors, placed, state, (Flag("height_unit_assumed"),) if doubtful else ())
+    return Dem(
+        grid, mosaic, factors, placed, state, (Flag("height_unit_assumed"),) if doubtful else ()
+    )
 
 
 def _files(source: str) -> list[str]:

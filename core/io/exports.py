@@ -37,7 +37,11 @@ def write_workbook(path: Path, layers: Layers) -> None:
 
     book = openpyxl.Workbook()
     book.remove(book.active)
-    names = [name for name in ("basins", "quantiles", "network", "outlets", "warnings", "provenance") if name in layers]
+    names = [
+        name
+        for name in ("basins", "quantiles", "network", "outlets", "warnings", "provenance")
+        if name in layers
+    ]
     for name in names if len(names) > 1 else layers:
         table, sheet = _attributes(layers[name]), book.create_sheet(name)
         sheet.freeze_panes = "B2"
@@ -62,15 +66,23 @@ def write_maps(path: Path, layers: Layers) -> None:
         for name, table in layers.items():
             if not isinstance(table, gpd.GeoDataFrame) or not len(table):
                 continue
-            table, file = table.drop(columns="workings", errors="ignore"), folder / _file_name(path, name, main)
+            table, file = (
+                table.drop(columns="workings", errors="ignore"),
+                folder / _file_name(path, name, main),
+            )
             if path.suffix.lower() == ".shp":
                 short = short_names([column for column in table if column != "geometry"])
                 key += [(file.name, brief, full) for full, brief in short.items()]
                 pyogrio.write_dataframe(table.rename(columns=short), file, encoding="UTF-8")
             else:
-                pyogrio.write_dataframe(table.to_crs(4326), file, layer=name, layer_options={"RFC7946": "YES"})
+                pyogrio.write_dataframe(
+                    table.to_crs(4326), file, layer=name, layer_options={"RFC7946": "YES"}
+                )
         if key:
-            _csv(folder / f"{path.stem}_fields.csv", pd.DataFrame(key, columns=["file", "field", "full_name"]))
+            _csv(
+                folder / f"{path.stem}_fields.csv",
+                pd.DataFrame(key, columns=["file", "field", "full_name"]),
+            )
         _move_all(folder, path.parent)
 
 
@@ -79,9 +91,18 @@ def short_names(names: list[str]) -> dict[str, str]:
     short = {name: name for name in names if len(name) <= SHAPEFILE_NAME_LENGTH}
     for name in names:
         brief = name
-        for word, letters in (("regional", "reg"), ("channel", "ch"), ("change_rcp", "rcp"), ("override", "ov"), ("_pct", "")):
+        for word, letters in (
+            ("regional", "reg"),
+            ("channel", "ch"),
+            ("change_rcp", "rcp"),
+            ("override", "ov"),
+            ("_pct", ""),
+        ):
             brief = brief.replace(word, letters)
-        numbered = (f"{brief[: SHAPEFILE_NAME_LENGTH - 1 - len(str(count))]}_{count}" for count in itertools.count(2))
+        numbered = (
+            f"{brief[: SHAPEFILE_NAME_LENGTH - 1 - len(str(count))]}_{count}"
+            for count in itertools.count(2)
+        )
         choices = itertools.chain([brief[:SHAPEFILE_NAME_LENGTH].rstrip("_")], numbered)
         if name not in short:
             short[name] = next(choice for choice in choices if choice not in short.values())
@@ -95,7 +116,10 @@ def _attributes(table: pd.DataFrame) -> pd.DataFrame:
 def _csv(file: Path, table: pd.DataFrame) -> None:
     table = _attributes(table)
     for name in table.select_dtypes(exclude="number"):
-        table[name] = [f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_MARKS) else cell for cell in table[name]]
+        table[name] = [
+            f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_MARKS) else cell
+            for cell in table[name]
+        ]
     table.to_csv(file, index=False, float_format="%.9g", lineterminator="\n")
 
 

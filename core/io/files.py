@@ -33,7 +33,9 @@ def signature(path: str | Path) -> tuple[object, ...]:
     sides = [main.with_suffix(suffix) for suffix in (".prj", ".dbf")]
     sides += [Path(f"{main}{suffix}") for suffix in ("-wal", ".aux.xml")]
     states = [file.stat() for file in (main, *sides) if file.is_file()]
-    return str(main.resolve()), *((state.st_mtime_ns, state.st_size) for state in states if state.st_size)
+    return str(main.resolve()), *(
+        (state.st_mtime_ns, state.st_size) for state in states if state.st_size
+    )
 
 
 def read_text(path: str | Path) -> str:

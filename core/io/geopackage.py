@@ -36,7 +36,9 @@ def check_target(path: Path, names: tuple[str, ...]) -> list[str]:
         return []
     try:
         with closing(sqlite3.connect(path)) as database:
-            owners = dict(database.execute("SELECT lower(table_name), description FROM gpkg_contents"))
+            owners = dict(
+                database.execute("SELECT lower(table_name), description FROM gpkg_contents")
+            )
     except sqlite3.OperationalError as error:
         if "no such table" not in str(error):
             raise unwritable(path, error) from error
@@ -126,11 +128,20 @@ def _drop(database: sqlite3.Connection, name: str) -> None:
     database.execute(f'DROP TABLE IF EXISTS "{name}"')
     database.execute(f'DROP TABLE IF EXISTS "rtree_{name}_geom"')
     present = {row[0] for row in database.execute("SELECT name FROM sqlite_master")}
-    registers = {"gpkg_contents", "gpkg_geometry_columns", "gpkg_extensions", "gpkg_ogr_contents", "gpkg_metadata_reference", "gpkg_data_columns"}
+    registers = {
+        "gpkg_contents",
+        "gpkg_geometry_columns",
+        "gpkg_extensions",
+        "gpkg_ogr_contents",
+        "gpkg_metadata_reference",
+        "gpkg_data_columns",
+    }
     for register in registers & present:
         database.execute(f"DELETE FROM {register} WHERE table_name = ?", [name])
     if "layer_styles" in present:
-        database.execute("DELETE FROM layer_styles WHERE f_table_name = ? AND styleName = ?", [name, OWNER])
+        database.execute(
+            "DELETE FROM layer_styles WHERE f_table_name = ? AND styleName = ?", [name, OWNER]
+        )
 
 
 def _store_styles(database: sqlite3.Connection, layers: Layers) -> None:
@@ -152,4 +163,6 @@ def _store_styles(database: sqlite3.Connection, layers: Layers) -> None:
 
 
 def _not_a_geopackage(path: Path) -> ExutoireError:
-    return ExutoireError("{path} exists and is not a sound GeoPackage. Choose another file.", path=path)
+    return ExutoireError(
+        "{path} exists and is not a sound GeoPackage. Choose another file.", path=path
+    )

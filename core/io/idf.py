@@ -47,7 +47,9 @@ def read_idf(source: str) -> idf.Idf:
 def typed_idf(a_text: str, b_text: str) -> idf.Idf:
     """Curves from "2=19,100=39.7", and one exponent or as many."""
     a = to_pairs(a_text, "2=19,10=28.2,100=39.7")
-    b = to_pairs(b_text if "=" in b_text else ";".join(f"{key}={b_text}" for key in a), "2=-0.66,100=-0.69")
+    b = to_pairs(
+        b_text if "=" in b_text else ";".join(f"{key}={b_text}" for key in a), "2=-0.66,100=-0.69"
+    )
     if set(a) != set(b) or not all(key.isdecimal() for key in a):
         raise ExutoireError("Give a and b for the same return periods, in whole years.")
     return idf.from_power_laws("a, b", list(map(float, a)), list(a.values()), [b[key] for key in a])
@@ -78,7 +80,7 @@ def _station(name: str) -> idf.Idf:
 def _eccc(text: str) -> idf.Idf:
     """Table 3 gives the power laws and table 2a the depths."""
     depths, laws = text.split("Table 2a", 1)[1].split("Table 2b")[0], text.split("Table 3", 1)[1]
-    station = _search(r"^\s*(\S.*?)\s+[A-Z]{2}\s+(\w{7})[\s,;]*\n\s*Latitude", text)
+    station = _search(r"^ *(\S.{0,60}?) +[A-Z]{2} +(\d\w{6}) *$", text)
     place = _search(r"Latitude:\s*(\d+)\D+(\d+)'N\s*Longitude:\s*(\d+)\D+(\d+)'W", text)
     name = f"{station[1]} ({station[2]})"
     periods = _numbers(_search(r"Duration/Dur\S+([\d \t]+)", depths)[1])
@@ -88,7 +90,10 @@ def _eccc(text: str) -> idf.Idf:
     ]
     rows = [(hours, values) for hours, values in rows if min(values) > 0]  # -99.9 marks a gap
     table = idf.from_table(
-        name, [hours for hours, _ in rows], periods, np.array([values / hours for hours, values in rows])
+        name,
+        [hours for hours, _ in rows],
+        periods,
+        np.array([values / hours for hours, values in rows]),
     )
     law_periods, a, b = (
         _numbers(_search(label + r"(.+)\n", laws)[1])
@@ -126,19 +131,28 @@ def _noaa(grid: list[list[str]], file_name: str) -> idf.Idf:
     unit = _search(r"estimates \((inches|millimeters|mm)(/h\w*)?\)", head)
     values = np.array(rows) * (25.4 if unit[1] == "inches" else 1)
     intensities = values if unit[2] else values / np.array(durations_h)[:, None]
-    curves = idf.from_table(f"NOAA Atlas 14, {file_name}", durations_h, periods, intensities, (1, 48))
+    curves = idf.from_table(
+        f"NOAA Atlas 14, {file_name}", durations_h, periods, intensities, (1, 48)
+    )
     place = [re.search(axis + r":\s*(-?\d+[.,]?\d*)", head) for axis in ("Longitude", "Latitude")]
     return replace(
         curves,
-        position=(to_number(place[0][1]), to_number(place[1][1])) if place[0] and place[1] else None,
-        flags=(*curves.flags, *([Flag("idf_partial_duration")] if "Partial duration" in head else [])),
+        position=(to_number(place[0][1]), to_number(place[1][1]))
+        if place[0] and place[1]
+        else None,
+        flags=(
+            *curves.flags,
+            *([Flag("idf_partial_duration")] if "Partial duration" in head else []),
+        ),
     )
 
 
 def _table(path: str) -> idf.Idf:
     table, name = read_table(path, COLUMNS), Path(path).name
     if table.has("return_period", "a", "b"):
-        periods, a, b = ([row.needed(key) for row in table.rows] for key in ("return_period", "a", "b"))
+        periods, a, b = (
+            [row.needed(key) for row in table.rows] for key in ("return_period", "a", "b")
+        )
         return idf.from_power_laws(name, periods, a, b)
     has_duration = table.has("duration_h") or table.has("duration_min")
     has_rain = table.has("intensity_mm_h") or table.has("depth_mm")
@@ -159,7 +173,9 @@ def _table(path: str) -> idf.Idf:
 
 
 def _cell(row: Row) -> tuple[tuple[float, float], float]:
-    hours = row.needed("duration_h") if "duration_h" in row.cells else row.needed("duration_min") / 60
+    hours = (
+        row.needed("duration_h") if "duration_h" in row.cells else row.needed("duration_min") / 60
+    )
     if "intensity_mm_h" in row.cells:
         return (hours, row.needed("return_period")), row.needed("intensity_mm_h")
     return (hours, row.needed("return_period")), row.needed("depth_mm") / (hours or np.nan)

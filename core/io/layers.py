@@ -60,7 +60,10 @@ def merged(old: Layers, new: Layers) -> Layers:
     run = int(old["provenance"]["run"].max()) + 1
     outlets = new["outlets"]
     outlets = outlets[(outlets["status"] == "ok") | ~outlets["id"].isin(old["basins"]["id"])]
-    new = new | {"outlets": outlets.assign(run=run), "provenance": new["provenance"].assign(run=run)}
+    new = new | {
+        "outlets": outlets.assign(run=run),
+        "provenance": new["provenance"].assign(run=run),
+    }
     layers = dict(old)
     for name, table in old.items():
         if name in BY_SITE:
@@ -69,7 +72,9 @@ def merged(old: Layers, new: Layers) -> Layers:
         if name in layers and len(layers[name]):
             if isinstance(table, gpd.GeoDataFrame):
                 table = table.to_crs(old["outlets"].crs)
-            table = pd.concat([layers[name], table], ignore_index=True) if len(table) else layers[name]
+            table = (
+                pd.concat([layers[name], table], ignore_index=True) if len(table) else layers[name]
+            )
         elif isinstance(table, gpd.GeoDataFrame):
             table = table.to_crs(old["outlets"].crs)
         layers[name] = table
@@ -78,7 +83,12 @@ def merged(old: Layers, new: Layers) -> Layers:
 
 def selected(layers: Layers, ids: list[str]) -> Layers:
     """A study with only the given sites."""
-    return tidied({name: table[table["id"].isin(ids)] if name in BY_SITE else table for name, table in layers.items()})
+    return tidied(
+        {
+            name: table[table["id"].isin(ids)] if name in BY_SITE else table
+            for name, table in layers.items()
+        }
+    )
 
 
 def only_site(layers: Layers, site_id: str) -> Layers:
@@ -90,7 +100,10 @@ def only_site(layers: Layers, site_id: str) -> Layers:
 def renamed(layers: Layers, old: str, new: str) -> Layers:
     if not new or new in set(layers["outlets"]["id"]):
         raise ExutoireError("The name “{name}” is empty or taken. Choose another.", name=new)
-    return {name: table.assign(id=table["id"].replace(old, new)) if name in BY_SITE else table for name, table in layers.items()}
+    return {
+        name: table.assign(id=table["id"].replace(old, new)) if name in BY_SITE else table
+        for name, table in layers.items()
+    }
 
 
 def tidied(layers: Layers) -> Layers:
@@ -101,10 +114,16 @@ def tidied(layers: Layers) -> Layers:
         points = shapely.get_point(lines.geometry.to_numpy(), 0)
         # A cut may lie just outside the basin whose divide it moved.
         reach = 0 if name == "streams" else 3 * shapely.length(lines.geometry.to_numpy())
-        inside = basins.query(points, "dwithin", reach)[0] if name == "cuts" else _inside(layers["basins"], points)
+        inside = (
+            basins.query(points, "dwithin", reach)[0]
+            if name == "cuts"
+            else _inside(layers["basins"], points)
+        )
         layers[name] = lines.iloc[np.unique(inside)]
     runs = layers["provenance"]["run"]
-    layers["provenance"] = layers["provenance"][runs.isin(layers["outlets"]["run"]) | (runs == runs.max())]
+    layers["provenance"] = layers["provenance"][
+        runs.isin(layers["outlets"]["run"]) | (runs == runs.max())
+    ]
     return {name: table.reset_index(drop=True) for name, table in layers.items()}
 
 
@@ -114,5 +133,9 @@ def _inside(basins: gpd.GeoDataFrame, points: np.ndarray) -> np.ndarray:
 
 def _text(value: object) -> str:
     if isinstance(value, list):
-        return public(value[0]) if len(value) == 1 else json.dumps(list(map(public, value)), ensure_ascii=False)
+        return (
+            public(value[0])
+            if len(value) == 1
+            else json.dumps(list(map(public, value)), ensure_ascii=False)
+        )
     return "" if value is None else public(str(value))

@@ -26,7 +26,17 @@ PRODUCTS = {
     "esri": r"impact_observatory|io_lulc",
 }
 COLUMNS = {"code": ("value", "valeur"), "class": ("classe", "category", "categorie")}
-FIELDS = ("class", "classe", "landcover", "land_cover", "cover", "occupation", "code", "gridcode", "value")
+FIELDS = (
+    "class",
+    "classe",
+    "landcover",
+    "land_cover",
+    "cover",
+    "occupation",
+    "code",
+    "gridcode",
+    "value",
+)
 
 
 @dataclass(frozen=True)
@@ -45,7 +55,11 @@ class Legend:
 def choose_legend(given: str | None, codes: Codes, near: tuple[float, float]) -> Legend:
     """The user's legend, else the one that the file names, else the only one that can fit."""
     if given:
-        return Legend(given.lower(), _builtin(given.lower())) if given.lower() in PRODUCTS else _from_table(given)
+        return (
+            Legend(given.lower(), _builtin(given.lower()))
+            if given.lower() in PRODUCTS
+            else _from_table(given)
+        )
     if isinstance(codes, RasterCodes) and (named := _from_metadata(codes)):
         return Legend(named, _builtin(named))
     present = codes.names_near(*near) - {"0"}
@@ -81,7 +95,9 @@ def _from_table(path: str) -> Legend:
         code = re.sub(r"^(\d+)[.,]0+$", r"\1", row.text("code"))
         for spelling in {code, code.lstrip("0") or code}:
             if classes.setdefault(spelling, meaning) != meaning:
-                raise ExutoireError("{path} gives two classes to code {code}. Keep one.", path=path, code=code)
+                raise ExutoireError(
+                    "{path} gives two classes to code {code}. Keep one.", path=path, code=code
+                )
     return Legend(path, classes)
 
 
@@ -120,8 +136,12 @@ def _infer(present: set[str]) -> str | None:
     numbers = set(map(int, present))
     tropical = {3, 4, 7, 9}  # their absence tells NALCMS from any list numbered from 1
     distinctive = {
-        "aafc": any(number > 100 and number % 10 for number in numbers) or ({34} < numbers and max(numbers) > 100),
+        "aafc": any(number > 100 and number % 10 for number in numbers)
+        or ({34} < numbers and max(numbers) > 100),
         "nlcd": bool(numbers & {41, 42, 43}) and bool(numbers & {52, 71, 81, 82, 90, 95}),
         "nalcms": min(numbers) < 7 and max(numbers) >= 17 and not numbers & tropical,
     }
-    return next((name for name, sure in distinctive.items() if sure and present <= set(_builtin(name))), None)
+    return next(
+        (name for name, sure in distinctive.items() if sure and present <= set(_builtin(name))),
+        None,
+    )

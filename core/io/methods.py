@@ -79,7 +79,9 @@ def read_method(path: str | None) -> Method:
         ) from error
     if file.get("format", int) > FORMAT:
         raise ExutoireError("{path} was made by a later Exutoire. Upgrade to read it.", path=path)
-    periods, runoff, classical, domain = map(file.section, ("return_periods", "runoff", "classical", "domain"))
+    periods, runoff, classical, domain = map(
+        file.section, ("return_periods", "runoff", "classical", "domain")
+    )
     years, limits = periods.rising("years"), runoff.rising("slope_limits_pct")
     if not len(years) or years[0] > 2 or years[-1] < 350:
         raise periods.fault("years")
@@ -91,7 +93,9 @@ def read_method(path: str | None) -> Method:
         reconstructed_tree=file.get("reconstructed_tree", bool),
         inferred_weights=file.get("inferred_weights", bool),
         years=years,
-        by_period={key: periods.numbers(key, len(years), most=most) for key, most in highest.items()},
+        by_period={
+            key: periods.numbers(key, len(years), most=most) for key, most in highest.items()
+        },
         slope_limits_pct=limits,
         coefficients={name: runoff.numbers(name, len(limits) + 1, most=1) for name in CLASSES},
         tree=_question(file.section("tree")),
@@ -113,7 +117,9 @@ def _question(node: _Section) -> Question:
     if node.get("variable", str) not in TREE_VARIABLES:
         raise node.fault("variable")
     at_most, above = (
-        _question(node.section(side)) if isinstance(node.values.get(side), dict) else node.number(side)
+        _question(node.section(side))
+        if isinstance(node.values.get(side), dict)
+        else node.number(side)
         for side in ("at_most", "above")
     )
     return Question(node.values["variable"], node.number("threshold"), at_most, above)

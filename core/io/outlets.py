@@ -41,14 +41,20 @@ class Site:
     fault: str = ""  # why it cannot be studied
 
 
-def read_sites(outlets: str | None, polygons: str | None, given_crs: str | None, crs: str) -> list[Site]:
+def read_sites(
+    outlets: str | None, polygons: str | None, given_crs: str | None, crs: str
+) -> list[Site]:
     """A polygon replaces the delineation of the outlet that has its id."""
     if not outlets and not polygons:
         raise ExutoireError("Give the outlets (--outlets), or basin polygons (--polygons).")
     given_crs = given_crs and parse_crs(given_crs)
-    sites = {site.id: site for site in _checked(_outlets(outlets, given_crs, crs))} if outlets else {}
+    sites = (
+        {site.id: site for site in _checked(_outlets(outlets, given_crs, crs))} if outlets else {}
+    )
     if polygons:
-        features = read_features(polygons, "Polygon", crs, assumed_crs=given_crs, usual_layer="basins")
+        features = read_features(
+            polygons, "Polygon", crs, assumed_crs=given_crs, usual_layer="basins"
+        )
         rows = features.table(COLUMNS).rows
         drawn = _checked([_site(row, index, None) for index, row in enumerate(rows, 1)])
         if len(drawn) == len(sites) == 1:
@@ -66,7 +72,11 @@ def read_sites(outlets: str | None, polygons: str | None, given_crs: str | None,
 def _outlets(source: str, given_crs: str | None, crs: str) -> list[Site]:
     if typed := _TYPED.fullmatch(source):
         names = ("x", "y") if given_crs else ("lon", "lat")
-        return [_from_row(Row(source, 1, dict(zip(names, typed.groups(), strict=True))), 1, given_crs, crs)]
+        return [
+            _from_row(
+                Row(source, 1, dict(zip(names, typed.groups(), strict=True))), 1, given_crs, crs
+            )
+        ]
     if Path(split_source(source)[0]).suffix.lower() in tables.SUFFIXES:
         table = tables.read_table(split_source(source)[0], COLUMNS)
         if not table.has("x", "y"):
@@ -76,11 +86,17 @@ def _outlets(source: str, given_crs: str | None, crs: str) -> list[Site]:
         return [_from_row(row, index, given_crs, crs) for index, row in enumerate(table.rows, 1)]
     features = read_features(source, "Point", crs, assumed_crs=given_crs, usual_layer="outlets")
     sites = []
-    for index, (row, point) in enumerate(zip(features.table(COLUMNS).rows, features.geometries, strict=True), 1):
+    for index, (row, point) in enumerate(
+        zip(features.table(COLUMNS).rows, features.geometries, strict=True), 1
+    ):
         if shapely.get_num_coordinates(point) == 1:
             sites.append(_site(row, index, shapely.Point(shapely.get_coordinates(point)[0])))
         else:
-            sites.append(replace(_site(row, index, None), fault=tr("The feature is not one point. Make it so.")))
+            sites.append(
+                replace(
+                    _site(row, index, None), fault=tr("The feature is not one point. Make it so.")
+                )
+            )
     return sites
 
 
@@ -104,7 +120,9 @@ def _site(row: Row, index: int, point: shapely.Point | None) -> Site:
     except SiteError as error:
         return replace(site, fault=str(error))
     if stated_km2 is not None and not 0 < stated_km2 < 1e7:
-        return replace(site, fault=tr("The stated area is impossible. Correct it or leave it empty."))
+        return replace(
+            site, fault=tr("The stated area is impossible. Correct it or leave it empty.")
+        )
     return replace(site, stated_km2=stated_km2)
 
 

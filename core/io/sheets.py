@@ -136,7 +136,11 @@ def _header(location: str) -> Sheet:
                 path=public(location),
             )
         tags = {**dataset.tags(), **dataset.tags(1)}
-        stated = [tags[key] for key in tags if key.lower() in ("unit", "units", "unittype", "z_units", "vertical_units")]
+        stated = [
+            tags[key]
+            for key in tags
+            if key.lower() in ("unit", "units", "unittype", "z_units", "vertical_units")
+        ]
         kinds = dataset.mask_flag_enums[0]
         return Sheet(
             location,
@@ -158,7 +162,13 @@ def _horizontal(wkt: str) -> tuple[str, str]:
     crs = CRS(wkt)
     unit = next((axis.unit_name for axis in crs.axis_info if axis.direction == "up"), "")
     flat = crs.sub_crs_list[0] if crs.is_compound else crs
-    return ("" if not (flat.is_projected or flat.is_geographic) else wkt if flat is crs else flat.to_wkt()), unit
+    return (
+        ""
+        if not (flat.is_projected or flat.is_geographic)
+        else wkt
+        if flat is crs
+        else flat.to_wkt()
+    ), unit
 
 
 @contextmanager
@@ -195,4 +205,7 @@ def _opened(location: str) -> Iterator[Any]:
 def _cache_folder(url: str) -> Path:
     usual = {"win32": "AppData/Local", "darwin": "Library/Caches"}.get(sys.platform, ".cache")
     base = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / usual) / "exutoire"
-    return Path(os.environ.get("EXUTOIRE_CACHE") or base) / hashlib.sha256(url.encode()).hexdigest()[:16]
+    return (
+        Path(os.environ.get("EXUTOIRE_CACHE") or base)
+        / hashlib.sha256(url.encode()).hexdigest()[:16]
+    )

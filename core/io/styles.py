@@ -19,7 +19,9 @@ def style_of(name: str, table: pd.DataFrame) -> str:
     column = "q_m3s" if name == "quantiles" else "q100" if "q100" in table else "area_km2"
     values = table[column] if column in table else pd.Series([1.0])
     if name == "quantiles":
-        values = values[table.eval("method == 'rational' and scenario == 'current' and return_period == 100")]
+        values = values[
+            table.eval("method == 'rational' and scenario == 'current' and return_period == 100")
+        ]
     unit = "km²" if column == "area_km2" else "m³/s"
     return _template().render(
         layer=name,
@@ -35,13 +37,17 @@ def style_of(name: str, table: pd.DataFrame) -> str:
 
 @cache
 def _template() -> jinja2.Template:
-    return jinja2.Template((DATA / "style.qml").read_text("utf-8"), autoescape=True, trim_blocks=True)
+    return jinja2.Template(
+        (DATA / "style.qml").read_text("utf-8"), autoescape=True, trim_blocks=True
+    )
 
 
 def _classes(values: np.ndarray, unit: str) -> list[dict[str, Any]]:
     """At most seven classes between round numbers."""
     values = values if len(values) else np.ones(1)
-    first, last = np.clip(np.searchsorted(ROUND_VALUES, [values.min(), values.max()]), 1, len(ROUND_VALUES) - 1)
+    first, last = np.clip(
+        np.searchsorted(ROUND_VALUES, [values.min(), values.max()]), 1, len(ROUND_VALUES) - 1
+    )
     step = (last - first) // 7 + 1
     limits = ROUND_VALUES[first - 1 : last + step : step]
     shares = np.linspace(0, 1, len(limits) - 1) if len(limits) > 2 else [0.5]
@@ -50,7 +56,9 @@ def _classes(values: np.ndarray, unit: str) -> list[dict[str, Any]]:
             "low": low,
             "high": high,
             "label": f"{number(low, 1)} – {number(high, 1)} {unit}",
-            "colour": ",".join(str(round(np.interp(4 * share, range(5), channel))) for channel in RAMP.T),
+            "colour": ",".join(
+                str(round(np.interp(4 * share, range(5), channel))) for channel in RAMP.T
+            ),
             "share": share,
         }
         for low, high, share in zip(limits, limits[1:], shares, strict=False)

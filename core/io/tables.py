@@ -110,7 +110,9 @@ def make_table(
         found = next((name for name in (column, *others) if name in columns), None)
         if found and columns.count(found) > 1:
             raise ExutoireError(
-                "{path} has two columns named {column}. Remove or rename one.", path=path, column=found
+                "{path} has two columns named {column}. Remove or rename one.",
+                path=path,
+                column=found,
             )
         if found:
             columns[columns.index(found)] = column
@@ -132,7 +134,9 @@ def grids(path: str | Path) -> Iterator[list[list[str]]]:
     for separator in ",;\t|":
         if separator == "," or separator in text[:100_000]:
             try:
-                reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=False)
+                reader = csv.reader(
+                    io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=False
+                )
                 yield [[_unguard(cell.strip()) for cell in cells] for cells in reader]
             except csv.Error:
                 continue
@@ -145,7 +149,10 @@ def _sheets(path: str | Path) -> list[list[list[str]]]:
         with Path(path).open("rb") as file:
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
             return [
-                [["" if cell is None else str(cell).strip() for cell in row] for row in sheet.values]
+                [
+                    ["" if cell is None else str(cell).strip() for cell in row]
+                    for row in sheet.values
+                ]
                 for sheet in book.worksheets
             ]
     except Exception as error:  # openpyxl lets every parser's own exceptions through
@@ -158,12 +165,18 @@ def _bare(name: str, known: set[str]) -> str:
     """A header's plain name, less a remark in brackets that is no unit, such as "(WGS 84)"."""
     head, _, remark = name.replace("[", "(").partition("(")
     has_unit = plain(remark) in ("ha", "m2", "mi2", "acres", "ft", "m", "m_m", "min", "in", "in_h")
-    return plain(head) if plain(name) not in known and plain(head) in known and not has_unit else plain(name)
+    return (
+        plain(head)
+        if plain(name) not in known and plain(head) in known and not has_unit
+        else plain(name)
+    )
 
 
 def _is_note(line: int, cells: list[str], grid: list[list[str]]) -> bool:
     filled = sum(map(bool, cells))
-    return len(cells) == 1 or (filled == 1 and (not any(grid[line - 2]) or " " in cells[0] or "total" in plain(cells[0])))
+    return len(cells) == 1 or (
+        filled == 1 and (not any(grid[line - 2]) or " " in cells[0] or "total" in plain(cells[0]))
+    )
 
 
 def _unguard(cell: str) -> str:

@@ -31,7 +31,9 @@ class Features:
     fields: dict[str, list[str]]
 
     def table(self, aliases: Aliases) -> Table:
-        rows = zip(*self.fields.values(), strict=True) if self.fields else [()] * len(self.geometries)
+        rows = (
+            zip(*self.fields.values(), strict=True) if self.fields else [()] * len(self.geometries)
+        )
         return make_table(self.source, list(self.fields), enumerate(rows, 1), aliases)
 
 
@@ -94,8 +96,13 @@ def read_features(
     if np.any((dimensions >= 0) & (dimensions != _DIMENSIONS[kind])):
         raise _wrong_kind(source, kind)
     if own_crs != crs:
-        geometries = shapely.transform(geometries, transformer(own_crs, crs).transform, interleaved=False)
-    fields = {name: list(map(_text, values.tolist())) for name, values in zip(meta["fields"], columns, strict=True)}
+        geometries = shapely.transform(
+            geometries, transformer(own_crs, crs).transform, interleaved=False
+        )
+    fields = {
+        name: list(map(_text, values.tolist()))
+        for name, values in zip(meta["fields"], columns, strict=True)
+    }
     return Features(source, geometries, fields)
 
 
@@ -128,10 +135,14 @@ def _only_layer(path: str, layers: np.ndarray, kind: str, usual: str | None) -> 
 
 
 def _wrong_kind(path: str, kind: str) -> ExutoireError:
-    return ExutoireError("{path} is not a layer of {kind}. Choose one that is.", path=path, kind=tr(KINDS[kind]))
+    return ExutoireError(
+        "{path} is not a layer of {kind}. Choose one that is.", path=path, kind=tr(KINDS[kind])
+    )
 
 
 def _text(value: object) -> str:
     if value is None or value != value:
         return ""
-    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value).strip()
+    return (
+        str(int(value)) if isinstance(value, float) and value.is_integer() else str(value).strip()
+    )

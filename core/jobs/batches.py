@@ -36,15 +36,26 @@ def plan(sites: list[Site], surveyor: Surveyor) -> list[Group]:
     by_tile, unrouted = defaultdict(list), []
     for site in sites:
         if window := surveyor.first_window(site):
-            tile = (window.top + window.bottom) // 2 // TILE_CELLS, (window.left + window.right) // 2 // TILE_CELLS
+            tile = (
+                (window.top + window.bottom) // 2 // TILE_CELLS,
+                (window.left + window.right) // 2 // TILE_CELLS,
+            )
             by_tile[tile].append((site, window))
         else:
             unrouted.append(site)
     groups = [
-        Group(router.rounded_up(reduce(operator.or_, (window for _, window in members))), [site for site, _ in members])
+        Group(
+            router.rounded_up(reduce(operator.or_, (window for _, window in members))),
+            [site for site, _ in members],
+        )
         for _, members in sorted(by_tile.items())
     ]
-    if len(sites) == 1 and groups and (warm := router.remembered()) and warm.window.holds(groups[0].window):
+    if (
+        len(sites) == 1
+        and groups
+        and (warm := router.remembered())
+        and warm.window.holds(groups[0].window)
+    ):
         return [Group(warm.window, sites)]
     wanted = sum(group.window.size for group in groups)
     if len(groups) > 1 and whole.size <= min(2 * wanted, WHOLE_UP_TO_CELLS, router.most_cells()):
@@ -71,7 +82,10 @@ def survey_all(
         done.update(zip((site.id for site in group.sites), surveys, strict=True))
 
     def tell(count: int) -> None:
-        advance(0.05 + 0.8 * count / len(sites), tr("Basins: {done} of {all}", done=count, all=len(sites)))
+        advance(
+            0.05 + 0.8 * count / len(sites),
+            tr("Basins: {done} of {all}", done=count, all=len(sites)),
+        )
 
     waiting = []
     for group in groups:

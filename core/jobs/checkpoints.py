@@ -44,7 +44,9 @@ class Checkpoints:
 
     def _file(self, window: Window, sites: list[Site]) -> Path:
         text = json.dumps([self.made_of, window, list(map(vars, sites))], default=_encode)
-        return Path(f"{self.out}.partial", f"group_{hashlib.sha256(text.encode()).hexdigest()[:24]}.json")
+        return Path(
+            f"{self.out}.partial", f"group_{hashlib.sha256(text.encode()).hexdigest()[:24]}.json"
+        )
 
 
 def _encode(value: Any) -> Any:

@@ -24,7 +24,7 @@ def run_on_cluster(
         import distributed
     except ImportError as error:
         raise ExutoireError(
-            "Workers need Dask. Install it with: pip install \"dask[distributed]\""
+            'Workers need Dask. Install it with: pip install "dask[distributed]"'
         ) from error
 
     with ExitStack() as stack:
@@ -40,12 +40,15 @@ def run_on_cluster(
             )  # fmt: skip
             address = stack.enter_context(local)
         try:
-            client = stack.enter_context(distributed.Client(address, timeout=WAIT_S, set_as_default=False))
+            client = stack.enter_context(
+                distributed.Client(address, timeout=WAIT_S, set_as_default=False)
+            )
             client.wait_for_workers(1, timeout=10 * WAIT_S)
             # Submitted, not scattered, so that the scheduler can make it again if it is lost.
             shared = client.submit(_same, surveyor, pure=False)
             futures = {
-                client.submit(_survey, group, shared, language(), pure=False): group for group in groups
+                client.submit(_survey, group, shared, language(), pure=False): group
+                for group in groups
             }
             for future in distributed.as_completed(futures, loop=client.loop):
                 yield futures.pop(future), future.result()

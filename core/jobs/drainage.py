@@ -54,7 +54,9 @@ def cut_columns(terrain: Terrain, threshold_km2: float, beside: Catchment | None
         places = np.floor(points).astype(int) - (window.left, window.top)
         within = ((places >= -reach) & (places < np.array(window.shape[::-1]) + reach)).all(axis=1)
         for (column, row), owner in zip(places[within].tolist(), owners[within], strict=True):
-            if beside.mask[max(row - reach, 0) : row + reach + 1, max(column - reach, 0) : column + reach + 1].any():
+            if beside.mask[
+                max(row - reach, 0) : row + reach + 1, max(column - reach, 0) : column + reach + 1
+            ].any():
                 near.add(owner)
         chosen = chosen[sorted(near)]
     return {
@@ -97,6 +99,9 @@ def _window_of(extent: str, grid: Grid) -> Window:
     bounds = west, south, east, north
     if crs := crs.strip().removesuffix("]"):
         bounds = transformer(parse_crs(crs), grid.crs).transform_bounds(*bounds)
-    if not np.isfinite(bounds).all() or min((window := grid.window_of(bounds) & grid.window).shape) < 3:
+    if (
+        not np.isfinite(bounds).all()
+        or min((window := grid.window_of(bounds) & grid.window).shape) < 3
+    ):
         raise ExutoireError("The extent is outside the DEM. Check it and its CRS.")
     return window

@@ -28,7 +28,9 @@ CARRIED_FLAGS = ("dem_edge", "dem_voids", "height_unit_assumed", "user_polygon")
 
 def estimate_table(source: str, hydrology: Hydrology) -> tuple[Layers, list[str]]:
     if Path(path := split_source(source)[0]).suffix.lower() in (".gpkg", ".shp", ".geojson"):
-        table = read_features(source, "Polygon", "EPSG:4326", usual_layer="basins").table(characteristics.COLUMNS)
+        table = read_features(source, "Polygon", "EPSG:4326", usual_layer="basins").table(
+            characteristics.COLUMNS
+        )
     else:
         table = tables.read_table(path, characteristics.COLUMNS)
     table.require(*characteristics.NEEDED)
@@ -40,7 +42,9 @@ def estimate_table(source: str, hydrology: Hydrology) -> tuple[Layers, list[str]
         advance(index / len(ids), tr("Estimating the flows"))
         try:
             basin, flags = characteristics.basin_of(row)
-            overrides = {key: text for key in OVERRIDES[:3] if (text := row.text(f"override_{key}"))}
+            overrides = {
+                key: text for key in OVERRIDES[:3] if (text := row.text(f"override_{key}"))
+            }
             own_idf = characteristics.idf_of(row, name)
             assessment = hydrology.assess(basin, overrides, own_idf, needs_idf=False)
         except ExutoireError as error:
@@ -62,13 +66,20 @@ def estimate_table(source: str, hydrology: Hydrology) -> tuple[Layers, list[str]
 
 
 def network_rows(
-    terrain: Terrain, reaches: Reaches, landcover: LandCover, hydrology: Hydrology, common: tuple[Flag, ...]
+    terrain: Terrain,
+    reaches: Reaches,
+    landcover: LandCover,
+    hydrology: Hydrology,
+    common: tuple[Flag, ...],
 ) -> tuple[list[rows.Row], list[str]]:
     """Each reach with the flows at its lower end, up to the largest area that the method allows."""
     columns, found, failures = reach_columns(terrain, reaches), [], []
     chosen = np.flatnonzero(np.array(columns["area_km2"]) <= hydrology.method.domain.most_km2)
     for count, index in enumerate(chosen.tolist()):
-        advance(0.1 + 0.85 * count / len(chosen), tr("Reaches: {done} of {all}", done=count, all=len(chosen)))
+        advance(
+            0.1 + 0.85 * count / len(chosen),
+            tr("Reaches: {done} of {all}", done=count, all=len(chosen)),
+        )
         cells = reaches.last_cells[index : index + 1]
         catchment = delineate(terrain, cells)
         try:

@@ -43,7 +43,9 @@ class Hydrology:
         self.idf = self.read_idf(options["idf"]) if options["idf"] else None
         if options["idf_a"] or options["idf_b"]:
             if self.idf or not (options["idf_a"] and options["idf_b"]):
-                raise ExutoireError("Give either IDF curves (--idf), or both a and b (--idf-a, --idf-b).")
+                raise ExutoireError(
+                    "Give either IDF curves (--idf), or both a and b (--idf-a, --idf-b)."
+                )
             self.idf = typed_idf(options["idf_a"], options["idf_b"])
 
     def settled(self) -> dict[str, object]:
@@ -56,7 +58,11 @@ class Hydrology:
         }
 
     def assess(
-        self, basin: Basin, overrides: Mapping[str, str], own_idf: Idf | None = None, needs_idf: bool = True
+        self,
+        basin: Basin,
+        overrides: Mapping[str, str],
+        own_idf: Idf | None = None,
+        needs_idf: bool = True,
     ) -> Assessment:
         """A site's overrides come first, then the options, then its own or the nearest curves."""
         idf = self.read_idf(overrides["idf"]) if "idf" in overrides else self.idf or own_idf
@@ -71,7 +77,11 @@ class Hydrology:
         if "runoff_coefficient" in overrides:
             coefficient = _coefficient(overrides["runoff_coefficient"])
         tc = _tc(overrides["tc"]) if "tc" in overrides else self.tc
-        if idf and (distance_km := idf_distance_km(idf, basin.position)) and distance_km > FAR_IDF_KM:
+        if (
+            idf
+            and (distance_km := idf_distance_km(idf, basin.position))
+            and distance_km > FAR_IDF_KM
+        ):
             idf = replace(idf, flags=(*idf.flags, Flag("idf_far", distance_km=distance_km)))
 
         assessment = self.assessor.assess(basin, idf, coefficient, tc)
@@ -108,7 +118,9 @@ def _tc(text: str) -> str | float:
 
 def _coefficient(text: str) -> float:
     if not 0.01 <= (value := _number(text)) <= 1:
-        raise ExutoireError("“{text}” is not a runoff coefficient. Give one between 0.01 and 1.", text=text)
+        raise ExutoireError(
+            "“{text}” is not a runoff coefficient. Give one between 0.01 and 1.", text=text
+        )
     return value
 
 

@@ -17,7 +17,18 @@ from .drainage import Columns
 from .hydrology import idf_distance_km
 
 Row = dict[str, Any]
-_SHARES = ("forest", "crop", "pasture", "urban", "lake", "wetland", "rock", "urban_low", "urban_medium", "urban_high")
+_SHARES = (
+    "forest",
+    "crop",
+    "pasture",
+    "urban",
+    "lake",
+    "wetland",
+    "rock",
+    "urban_low",
+    "urban_medium",
+    "urban_high",
+)
 _WORKINGS = ("tc_h", "intensity_mm_h", "weight", "correction", "markup_pct", "markup_source")
 
 
@@ -41,7 +52,9 @@ def flow_row(basin: Basin, assessment: Assessment) -> Row:
     for each in assessment.quantiles:
         if each.scenario == "current" and each.method in ("rational", "regional"):
             prefix = "q" if each.method == "rational" else "regional_q"
-            for period, flow in zip(each.return_periods.tolist(), each.flows_m3s.tolist(), strict=True):
+            for period, flow in zip(
+                each.return_periods.tolist(), each.flows_m3s.tolist(), strict=True
+            ):
                 row[f"{prefix}{period:g}".replace(".", "_")] = flow
     for markup in assessment.markups:
         name = "_".join(filter(None, ("change", markup.scenario, markup.horizon, "pct")))
@@ -59,6 +72,7 @@ def workings_row(basin: Basin, assessment: Assessment, method: Method) -> Row:
     coefficients, idf = method.coefficients_at(basin.basin_slope_pct), assessment.idf
     workings = {
         "tree_path": assessment.tree_path,
+        "tree_h": descend(method.tree, basin)[0],
         "coefficients": {name: coefficients[name] for name in CLASSES},
         "idf": idf and {"a": idf.a.tolist(), "b": idf.b.tolist()},
         "formulas": method.formulas,
@@ -68,7 +82,15 @@ def workings_row(basin: Basin, assessment: Assessment, method: Method) -> Row:
 
 def current_flags(assessment: Assessment) -> list[Flag]:
     """The flags of the basin and of each of its estimates, each once."""
-    flags = [*assessment.flags, *(flag for each in assessment.quantiles if each.method in ("rational", "regional") for flag in each.flags)]
+    flags = [
+        *assessment.flags,
+        *(
+            flag
+            for each in assessment.quantiles
+            if each.method in ("rational", "regional")
+            for flag in each.flags
+        ),
+    ]
     return list({flag.code: flag for flag in flags}.values())
 
 
@@ -86,15 +108,25 @@ def add_quantiles(columns: Columns, site: Row, assessment: Assessment, flags: li
             "low_m3s": each.low_m3s,
             "high_m3s": each.high_m3s,
             "flags": codes([*flags, *assessment.flags, *each.flags]),
-            **{name: each.workings.get(name, None if name == "markup_source" else np.nan) for name in _WORKINGS},
+            **{
+                name: each.workings.get(name, None if name == "markup_source" else np.nan)
+                for name in _WORKINGS
+            },
             **site,
         }
         for name, value in values.items():
-            columns.setdefault(name, []).extend(value.tolist() if isinstance(value, np.ndarray) else [value] * count)
+            columns.setdefault(name, []).extend(
+                value.tolist() if isinstance(value, np.ndarray) else [value] * count
+            )
 
 
 def warning_rows(site_id: str, flags: Iterable[Flag]) -> list[Row]:
     return [
-        {"id": site_id, "code": flag.code, "message": str(flag), "details": json.dumps(flag.values, default=float)}
+        {
+            "id": site_id,
+            "code": flag.code,
+            "message": str(flag),
+            "details": json.dumps(flag.values, default=float),
+        }
         for flag in flags
     ]

@@ -34,7 +34,15 @@ from .measuring import open_landcover, typed_cover
 from .survey import PROFILE_SHARES, Survey, Surveyor
 from .windows import make_router
 
-SOIL_FIELDS = ("soil_group", "hydrologic_group", "groupe_hydrologique", "hsg", "hydgrp", "group", "groupe")
+SOIL_FIELDS = (
+    "soil_group",
+    "hydrologic_group",
+    "groupe_hydrologique",
+    "hsg",
+    "hydgrp",
+    "group",
+    "groupe",
+)
 COVER_FLAGS = ("no_landcover", "landcover_gaps", "unknown_codes", "legend_inferred")
 _NOT_OF_THE_SURVEY = ("workers", "scheduler", "append")
 
@@ -48,13 +56,20 @@ class Study:
 
 
 def run_study(
-    dem: list[str], outlets: str | None, out: Path | None, options: SiteOptions, hydrology: Hydrology | None, with_report: bool
+    dem: list[str],
+    outlets: str | None,
+    out: Path | None,
+    options: SiteOptions,
+    hydrology: Hydrology | None,
+    with_report: bool,
 ) -> Study:
     advance(0, tr("Reading the inputs"))
     heights = open_dem(dem, options["cell_size"], options["z_unit"])
     grid = heights.grid
     sites = read_sites(outlets, options["polygons"], options["crs"], grid.crs)
-    if hydrology and not (options["landcover"] or options["cover"] or all("cover" in site.overrides for site in sites)):
+    if hydrology and not (
+        options["landcover"] or options["cover"] or all("cover" in site.overrides for site in sites)
+    ):
         raise missing_cover()
     if with_report:
         check_report_size(len(sites))
@@ -63,7 +78,9 @@ def run_study(
     near = grid.to_cells(*np.median(places, axis=0)) if len(places) else (0, 0)
     soils = None
     if options["soils"]:
-        soils = CategoryMap(open_codes(options["soils"], options["soils_field"], SOIL_FIELDS, grid), str)
+        soils = CategoryMap(
+            open_codes(options["soils"], options["soils_field"], SOIL_FIELDS, grid), str
+        )
     surveyor = Surveyor(
         make_router(heights, options["roads"], options),
         default_radius_m(grid) if options["snap_m"] is None else options["snap_m"],
@@ -71,7 +88,9 @@ def run_study(
         soils,
     )
     settings = {name: value for name, value in options.items() if name not in _NOT_OF_THE_SURVEY}
-    files = [signature(split_source(value)[0]) for value in settings.values() if isinstance(value, str)]
+    files = [
+        signature(split_source(value)[0]) for value in settings.values() if isinstance(value, str)
+    ]
     checkpoints = Checkpoints(out, [VERSION, language(), heights.signature, settings, files])
     surveys = survey_all(sites, surveyor, checkpoints, options["workers"], options["scheduler"])
 
@@ -102,7 +121,14 @@ def none_succeeded(failures: list[str]) -> ExutoireError:
 
 def basin_of(measures: dict[str, Any], cover: dict[str, float]) -> Basin:
     area_km2, basin_slope_pct, length_km, channel_slope_pct = (measures[name] for name in NEEDED)
-    return Basin(area_km2, basin_slope_pct, length_km, channel_slope_pct, cover, (measures["lon"], measures["lat"]))
+    return Basin(
+        area_km2,
+        basin_slope_pct,
+        length_km,
+        channel_slope_pct,
+        cover,
+        (measures["lon"], measures["lat"]),
+    )
 
 
 class _Builder:
@@ -150,20 +176,41 @@ class _Builder:
         flags, flows = survey.flags, {"runoff_coefficient": np.nan, "tc_h": np.nan}
         if self.hydrology:
             if not survey.cover:
-                raise ExutoireError("{causes}", causes=" ".join(str(flag) for flag in flags if flag.code in COVER_FLAGS))
+                raise ExutoireError(
+                    "{causes}",
+                    causes=" ".join(str(flag) for flag in flags if flag.code in COVER_FLAGS),
+                )
             basin = basin_of(survey.measures, survey.cover)
             assessment = self.hydrology.assess(basin, site.overrides)
-            rows.add_quantiles(self.quantiles, {"id": site.id, "geometry": survey.outlet}, assessment, flags)
+            rows.add_quantiles(
+                self.quantiles, {"id": site.id, "geometry": survey.outlet}, assessment, flags
+            )
             flags = [*flags, *rows.current_flags(assessment)]
-            flows = rows.flow_row(basin, assessment) | rows.workings_row(basin, assessment, self.hydrology.method)
+            flows = rows.flow_row(basin, assessment) | rows.workings_row(
+                basin, assessment, self.hydrology.method
+            )
         elif survey.cover:
             flows = rows.rainless_row(basin_of(survey.measures, survey.cover), default_method())
         first = {"id": site.id, **{name: survey.measures[name] for name in NEEDED}}
         self.basins.append(
-            {**first, **rows.cover_row(survey.cover), "flags": codes(flags), **flows, **survey.measures, "geometry": survey.polygon}
+            {
+                **first,
+                **rows.cover_row(survey.cover),
+                "flags": codes(flags),
+                **flows,
+                **survey.measures,
+                "geometry": survey.polygon,
+            }
         )
         length_km, slope_pct = first["channel_length_km"], first["channel_slope_pct"]
-        self.channels.append({"id": site.id, "length_km": length_km, "slope_pct": slope_pct, "geometry": survey.channel})
+        self.channels.append(
+            {
+                "id": site.id,
+                "length_km": length_km,
+                "slope_pct": slope_pct,
+                "geometry": survey.channel,
+            }
+        )
         self.warnings += rows.warning_rows(site.id, flags)
         self.done[site.id] = survey
 
@@ -171,7 +218,9 @@ class _Builder:
         surveys = self.done.values()
         profiles = {
             "id": np.repeat(list(self.done), len(PROFILE_SHARES)),
-            "distance_m": np.outer([1000 * each.measures["channel_length_km"] for each in surveys], PROFILE_SHARES).ravel(),
+            "distance_m": np.outer(
+                [1000 * each.measures["channel_length_km"] for each in surveys], PROFILE_SHARES
+            ).ravel(),
             "height_m": np.ravel([each.profile_m for each in surveys]),
         }
         layers = {

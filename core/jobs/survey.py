@@ -34,7 +34,9 @@ class Survey:
     channel: shapely.LineString | None = None
     measures: dict[str, Any] = field(default_factory=dict)
     cover: Cover | None = None
-    profile_m: list[float] = field(default_factory=list)  # heights at `PROFILE_SHARES` of the length
+    profile_m: list[float] = field(
+        default_factory=list
+    )  # heights at `PROFILE_SHARES` of the length
     streams: Columns = field(default_factory=dict)
     cuts: Columns = field(default_factory=dict)
     flags: list[Flag] = field(default_factory=list)
@@ -62,7 +64,9 @@ class Surveyor:
             return Survey(str(error))
         area_km2 = survey.measures["area_km2"]
         if site.stated_km2 and abs(area_km2 / site.stated_km2 - 1) > MISMATCH:
-            survey.flags.append(Flag("area_mismatch", area_km2=area_km2, stated_km2=site.stated_km2))
+            survey.flags.append(
+                Flag("area_mismatch", area_km2=area_km2, stated_km2=site.stated_km2)
+            )
         return survey
 
     def _place(self, site: Site) -> tuple[float, float] | None:
@@ -75,7 +79,9 @@ class Surveyor:
     def _delineated(self, site: Site, explorer: Explorer) -> Survey:
         grid = self.router.dem.grid
         if not (place := self._place(site)):
-            longitudes, latitudes = grid.to_degrees([0, grid.shape[1]] * 2, [0, 0, *[grid.shape[0]] * 2])
+            longitudes, latitudes = grid.to_degrees(
+                [0, grid.shape[1]] * 2, [0, 0, *[grid.shape[0]] * 2]
+            )
             raise SiteError(
                 "The outlet is outside the DEM, which spans longitudes {west:.3f} to {east:.3f} "
                 "and latitudes {south:.3f} to {north:.3f}. Check the CRS, the signs, and that "
@@ -95,20 +101,36 @@ class Surveyor:
         router, grid = self.router, self.router.dem.grid
         polygon, found = grid.in_cells(site.polygon), None
         if not polygon.is_empty:
-            window = Window.around(*np.clip(shapely.get_coordinates(polygon), -9, 2e9).T).padded(2) & grid.window
+            window = (
+                Window.around(*np.clip(shapely.get_coordinates(polygon), -9, 2e9).T).padded(2)
+                & grid.window
+            )
             if window.size:
                 router.check_memory(window)
-                found = drain_polygon(router.dem.read(window), grid, window, router.earthworks, polygon, self._place(site))
+                found = drain_polygon(
+                    router.dem.read(window),
+                    grid,
+                    window,
+                    router.earthworks,
+                    polygon,
+                    self._place(site),
+                )
         if not found:
             raise SiteError("The polygon covers no ground of the DEM. Check its place and its CRS.")
         terrain, catchment = found
         flags = [Flag("user_polygon")]
         if catchment.cell_count < 0.98 * polygon.area - polygon.length / 4:
-            flags.append(Flag("polygon_off_dem", share_pct=100 * (1 - catchment.cell_count / polygon.area)))
+            flags.append(
+                Flag("polygon_off_dem", share_pct=100 * (1 - catchment.cell_count / polygon.area))
+            )
         survey = self._described(terrain, catchment, flags)
-        survey.measures["area_km2"] = polygon.area * float(grid.cell_area_m2(*polygon.centroid.coords[0])) / 1e6
+        survey.measures["area_km2"] = (
+            polygon.area * float(grid.cell_area_m2(*polygon.centroid.coords[0])) / 1e6
+        )
         outlet = shapely.Point(grid.to_map(*terrain.centres(catchment.path[-1])))
-        return replace(survey, outlet=outlet, polygon=shapely.multipolygons(shapely.get_parts(site.polygon)))
+        return replace(
+            survey, outlet=outlet, polygon=shapely.multipolygons(shapely.get_parts(site.polygon))
+        )
 
     def _described(self, terrain: Terrain, catchment: Catchment, flags: list[Flag]) -> Survey:
         measures: dict[str, Any]
@@ -117,11 +139,16 @@ class Surveyor:
         if self.soils:
             counts = sorted(self.soils.counts(catchment).items())
             measures["soil_groups_pct"] = ",".join(
-                f"{name or UNCOVERED}={100 * count / catchment.cell_count:.1f}" for name, count in counts
+                f"{name or UNCOVERED}={100 * count / catchment.cell_count:.1f}"
+                for name, count in counts
             )
         threshold_km2 = self.router.threshold_km2
         cuts = cut_columns(terrain, threshold_km2, catchment)
-        depths_m = [depth for kind, depth in zip(cuts["kind"], cuts["depth_m"], strict=True) if kind == "breach"]
+        depths_m = [
+            depth
+            for kind, depth in zip(cuts["kind"], cuts["depth_m"], strict=True)
+            if kind == "breach"
+        ]
         if depths_m:
             flags.append(Flag("breached", count=len(depths_m), depth_m=max(depths_m)))
         return Survey(

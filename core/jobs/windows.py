@@ -11,7 +11,6 @@ import shapely
 from ..errors import SiteError
 from ..flags import Flag
 from ..io.dem import Dem
-
 from ..io.vectors import is_placed, read_features
 from ..options import TerrainOptions
 from ..terrain import snapping
@@ -38,7 +37,10 @@ class Router:
 
     def settled(self) -> dict[str, object]:
         """For provenance: what the defaults came to."""
-        return {"threshold_km2_used": self.threshold_km2, "cell_m_used": round(self.dem.grid.cell_m, 3)}
+        return {
+            "threshold_km2_used": self.threshold_km2,
+            "cell_m_used": round(self.dem.grid.cell_m, 3),
+        }
 
     def remembered(self) -> Terrain | None:
         return next((terrain for made_of, terrain in _last if made_of == self.signature), None)
@@ -75,11 +77,16 @@ class Router:
         cheap = whole.size <= max(SMALL_CELLS, 2 * window.size)
         return whole if cheap and whole.size <= self.most_cells() else window
 
-    def first_window(self, column: float, row: float, radius_m: float, stated_km2: float | None) -> Window:
+    def first_window(
+        self, column: float, row: float, radius_m: float, stated_km2: float | None
+    ) -> Window:
         """Wide enough that the streams near a point have their true rank."""
         reach_m = max(600, 3000 * math.sqrt(self.threshold_km2), 1500 * math.sqrt(stated_km2 or 0))
         grid = self.dem.grid
-        return Window.around(column, row).padded(max(grid.cells(reach_m + radius_m), 256)) & grid.window
+        return (
+            Window.around(column, row).padded(max(grid.cells(reach_m + radius_m), 256))
+            & grid.window
+        )
 
 
 class Explorer:
@@ -111,13 +118,17 @@ class Explorer:
                     return terrain, outlet, catchment, divide
                 # In doubt, as on a plain: trust the basin once a wider window leaves it the same.
                 former_count = catchment.cell_count
-                wider = window | needed.padded(2 * step + grid.cells(3000 * math.sqrt(0 if agrees else stated_km2 or 0)))
+                wider = window | needed.padded(
+                    2 * step + grid.cells(3000 * math.sqrt(0 if agrees else stated_km2 or 0))
+                )
                 if window.holds(wider & grid.window):
                     return terrain, outlet, catchment, divide
                 del divide
             else:
                 beyond = np.array(window | needed) != np.array(window)
-                wider = window | Window(*(np.array(needed) + step * beyond * (-1, -1, 1, 1)).tolist())
+                wider = window | Window(
+                    *(np.array(needed) + step * beyond * (-1, -1, 1, 1)).tolist()
+                )
                 wider |= needed.padded(step // 2)
             window = router.rounded_up(wider)
             del terrain  # before the next is routed
@@ -129,7 +140,9 @@ def make_router(dem: Dem, roads: str | None, options: TerrainOptions) -> Router:
     for name, source in sources.items():
         if source:
             bounds = grid.bounds(grid.window)
-            found = read_features(source, "LineString", grid.crs, within=bounds, with_fields=False).geometries
+            found = read_features(
+                source, "LineString", grid.crs, within=bounds, with_fields=False
+            ).geometries
             lines[name] = clip_lines(grid.in_cells(found[is_placed(found)]), grid.window)
             if not len(lines[name]):
                 flags.append(Flag("nothing_burnt", layer=Path(source).name))
@@ -147,7 +160,9 @@ def make_router(dem: Dem, roads: str | None, options: TerrainOptions) -> Router:
 
 def _free_bytes() -> float:
     """Within a container's limit, if there is one; the remembered terrain can be let go."""
-    free = psutil.virtual_memory().available + sum(terrain.heights.size * 13 for _, terrain in _last)
+    free = psutil.virtual_memory().available + sum(
+        terrain.heights.size * 13 for _, terrain in _last
+    )
     for limit in ("memory.max", "memory/memory.limit_in_bytes"):
         file = Path("/sys/fs/cgroup", limit)
         if file.exists() and (text := file.read_text().strip()).isdigit():

@@ -1,6 +1,7 @@
 """Every estimate that applies to one basin, with the flags of the methods' domain."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -56,25 +57,21 @@ class Assessor:
         tc_h = {"tree": tree_h, **classical_h}[tc] if isinstance(tc, str) else tc
         from_tree = tc_method == "tree"
 
-        def flows(name: str, hours: float, calibrated: bool) -> Quantiles:
-            assert idf
-            calibration = method if calibrated else None
-            return rational(name, basin.area_km2, coefficient, hours, idf, self.periods, calibration)
-
         main, beside = [], []
         if idf:
+            flows = partial(rational, basin.area_km2, coefficient, idf, self.periods)
             if from_tree and others_h:
                 # The shortest time is the one that would make the design too small.
-                beside.append(flows("rational_other_tc", min(others_h), True))
+                beside.append(flows("rational_other_tc", min(others_h), method))
                 q100 = float(np.interp(100, self.periods, beside[0].flows_m3s))
                 nearby.append(Flag("near_tc_threshold", tc_h=min(others_h), q100_m3s=q100))
             if from_tree and basin.area_km2 < method.domain.least_km2:
                 formula = concentration.usual_formula(coefficient, method)
-                beside.append(flows("rational_classical", classical_h[formula], False))
-            current = flows("rational", tc_h, from_tree)
+                beside.append(flows("rational_classical", classical_h[formula], None))
+            current = flows("rational", tc_h, method if from_tree else None)
             main.append(replace(current, flags=(*current.flags, *nearby)))
         if basin.position:
-            main.append(self.regional.estimate(basin, self.periods))
+            main.append(self.regional.estimate(basin, basin.position, self.periods))
         else:
             flags.append(Flag("no_position"))
         if basin.area_km2 > HP40_ABOVE_KM2:
@@ -83,7 +80,9 @@ class Assessor:
         markups = self.climate.markups(tc_h, from_tree)
         future = [markup.apply(current) for current in main for markup in markups]
         quantiles = [*main, *beside, *future]
-        return Assessment(coefficient, tc_h, tc_method, path, classical_h, idf, markups, quantiles, flags)
+        return Assessment(
+            coefficient, tc_h, tc_method, path, classical_h, idf, markups, quantiles, flags
+        )
 
 
 def _domain_flags(basin: Basin, domain: Domain) -> list[Flag]:

@@ -13,16 +13,18 @@ HP40_ABOVE_KM2 = 60.0
 
 
 def runoff_coefficient(cover: Cover, slope_pct: float, method: Method) -> float:
-    return sum(cover[name] * value for name, value in method.coefficients_at(slope_pct).items()) / 100
+    return (
+        sum(cover[name] * value for name, value in method.coefficients_at(slope_pct).items()) / 100
+    )
 
 
 def rational(
-    name: str,
     area_km2: float,
     coefficient: float,
-    tc_h: float,
     idf: Idf,
     periods: np.ndarray,
+    name: str,
+    tc_h: float,
     calibration: Method | None,
 ) -> Quantiles:
     """Q = k·w·C·I·A/3.6. With no `calibration`, k and w are one and there is no interval."""
@@ -32,14 +34,22 @@ def rational(
     over = under = np.full(len(periods), np.nan)
     if calibration:
         weights, corrections, under, over = (
-            calibration.at(row, periods) for row in ("weight", "correction", "ratio_p10", "ratio_p90")
+            calibration.at(row, periods)
+            for row in ("weight", "correction", "ratio_p10", "ratio_p90")
         )
     else:
         flags.append(Flag("uncalibrated_tc"))
     flows = corrections * weights * coefficient * intensities * area_km2 / 3.6
-    workings = {"tc_h": tc_h, "intensity_mm_h": intensities, "weight": weights, "correction": corrections}
+    workings = {
+        "tc_h": tc_h,
+        "intensity_mm_h": intensities,
+        "weight": weights,
+        "correction": corrections,
+    }
     # The ratios are of estimated over observed, so the high one gives the low bound.
-    return Quantiles(name, periods, flows, flows / over, flows / under, tuple(flags), workings=workings)
+    return Quantiles(
+        name, periods, flows, flows / over, flows / under, tuple(flags), workings=workings
+    )
 
 
 def hp40(basin: Basin) -> Quantiles:

@@ -43,7 +43,9 @@ class Idf:
         if fitted or self.durations_h is None or self.intensities_mm_h is None:
             standard = self.a * duration_h**self.b
         else:
-            logs = _extend(np.log([duration_h]), np.log(self.durations_h), np.log(self.intensities_mm_h))
+            logs = _extend(
+                np.log([duration_h]), np.log(self.durations_h), np.log(self.intensities_mm_h)
+            )
             standard = np.exp(logs[0])
         return np.interp(np.log(periods), np.log(RETURN_PERIODS), standard)
 

@@ -66,7 +66,9 @@ def fit_covariance(gauges: Sites, years: np.ndarray, values: np.ndarray) -> Cova
     def cost(logs: np.ndarray) -> float:
         root = np.linalg.cholesky(Covariance(*np.exp(logs)).observed(gauges, years))
         whitened = np.linalg.solve(root, values)
-        return (whitened @ whitened + ((logs - prior) ** 2).sum()) / 2 + np.log(root.diagonal()).sum()
+        return (whitened @ whitened + ((logs - prior) ** 2).sum()) / 2 + np.log(
+            root.diagonal()
+        ).sum()
 
     best = minimize(cost, prior, method="L-BFGS-B", bounds=np.column_stack([prior - 4, prior + 4]))
     return Covariance(*np.exp(best.x).tolist())

@@ -86,14 +86,17 @@ class RegionalModel:
         site = Sites(self.gauges.scaled(descriptors)[None], np.array([position]))
         return index.at(site) + np.exp(spread.at(site)) * shape
 
-    def estimate(self, basin: Basin, periods: np.ndarray) -> Quantiles:
-        assert basin.position
+    def estimate(
+        self, basin: Basin, position: tuple[float, float], periods: np.ndarray
+    ) -> Quantiles:
         descriptors, known = describe(basin), self.gauges.descriptors
         logs, errors = (
             np.interp(np.log(periods), np.log(RETURN_PERIODS), values)
-            for values in (self.log_flows(descriptors, basin.position), self.log_errors)
+            for values in (self.log_flows(descriptors, position), self.log_errors)
         )
-        outside = (descriptors < known.min(axis=0) - 1e-9) | (descriptors > known.max(axis=0) + 1e-9)
+        outside = (descriptors < known.min(axis=0) - 1e-9) | (
+            descriptors > known.max(axis=0) + 1e-9
+        )
         names = ", ".join(np.array(DESCRIPTORS)[outside])
         flags = (Flag("outside_gauged_range", names=names),) if names else ()
         low, high = np.exp(logs - Z_90 * errors), np.exp(logs + Z_90 * errors)

@@ -46,7 +46,9 @@ def _overlaps(
     start: int, stop: int, coarse_start: int, coarse_stop: int, factor: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Along one axis: each overlap's fine index, coarse index and length."""
-    edges = np.union1d(np.arange(start, stop + 1), np.round(np.arange(coarse_start, coarse_stop + 1) * factor, 6))
+    edges = np.union1d(
+        np.arange(start, stop + 1), np.round(np.arange(coarse_start, coarse_stop + 1) * factor, 6)
+    )
     middles = (edges[1:] + edges[:-1]) / 2
     fine, coarse = np.floor(middles).astype(int), np.floor(middles / factor).astype(int)
     kept = (fine >= start) & (fine < stop) & (coarse >= coarse_start) & (coarse < coarse_stop)

@@ -13,7 +13,9 @@ import numpy as np
 
 # Kernels release the interpreter lock and are run on plain threads: numba's own parallel
 # layer aborts the process when two callers use it at once.
-kernel: Callable[[Callable[..., Any]], Any] = numba.njit(cache=True, nogil=True, error_model="numpy")
+kernel: Callable[[Callable[..., Any]], Any] = numba.njit(
+    cache=True, nogil=True, error_model="numpy"
+)
 
 # East, south, south-east, south-west, then their opposites: direction k faces k ^ 4.
 ROW_STEPS = (0, 1, 1, 1, 0, -1, -1, -1)
@@ -125,7 +127,9 @@ def _count_donors(
 
 
 @kernel
-def _pass_down(directions: np.ndarray, columns: int, waiting: np.ndarray, areas: np.ndarray) -> None:
+def _pass_down(
+    directions: np.ndarray, columns: int, waiting: np.ndarray, areas: np.ndarray
+) -> None:
     """Hand each cell's area to the next once all of its own donors have done so."""
     offsets = neighbour_offsets(columns)
     # Queues filled without a branch: a walk down each path mispredicts at every junction.

@@ -71,7 +71,9 @@ def drain_polygon(
     terrain = route(walled, grid, frame, earthworks, drain=outlet)
     terrain.heights[1:-1, 1:-1] = heights
     terrain.directions[1:-1, 1:-1][~mask] = NO_DATA  # the walls bring no water
-    terrain = replace(terrain, areas_m2=accumulate(terrain.directions, *cell_areas(grid, terrain.frame)))
+    terrain = replace(
+        terrain, areas_m2=accumulate(terrain.directions, *cell_areas(grid, terrain.frame))
+    )
     path = delineate(terrain, np.array([outlet])).path
     rows, columns = np.nonzero(mask)
     centre = frame.left + columns.mean() + 0.5, frame.top + rows.mean() + 0.5
@@ -91,7 +93,10 @@ def _climb(
     done, count = 0, len(roots)
     while done < count:
         if count + 8 >= len(cells):
-            cells, distances = np.concatenate((cells, cells)), np.concatenate((distances, distances))
+            cells, distances = (
+                np.concatenate((cells, cells)),
+                np.concatenate((distances, distances)),
+            )
         done, count = _gather(
             flow, offsets, lengths, roots, first_root, last_root, cells, distances, done, count
         )

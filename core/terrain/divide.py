@@ -48,7 +48,9 @@ class Divide:
             flags.append(Flag("dem_edge"))
         heights = terrain.heights[catchment.window.within(terrain.frame)]
         beside = self.outer[terrain.directions.flat[self.outer] != NO_DATA]
-        if (np.isnan(heights) & catchment.mask).any() or np.isnan(terrain.heights.flat[beside]).any():
+        if (np.isnan(heights) & catchment.mask).any() or np.isnan(
+            terrain.heights.flat[beside]
+        ).any():
             flags.append(Flag("dem_voids"))
         cell_m = terrain.grid.cell_m
         depth_m = _deepest_pond(

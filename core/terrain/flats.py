@@ -112,7 +112,9 @@ def _choose(
                 for k in range(8):
                     near = np.uint64(cell + offsets[k])
                     inward = np.int32(distance[near]) - np.int32(distance[cell])
-                    slope = np.float32(gains[ring[cell], ring[near]] + inward) * per_step[row, k & 3]
+                    slope = (
+                        np.float32(gains[ring[cell], ring[near]] + inward) * per_step[row, k & 3]
+                    )
                     direction = k if slope > best else direction
                     best = max(best, slope)
                 flow[cell] = direction

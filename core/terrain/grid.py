@@ -129,8 +129,12 @@ class Grid:
             np.maximum(1 - 16 * np.abs((np.arange(size)[:, None] + 0.5) / size - knots), 0)
             for size in window.shape
         )
-        lattice = np.meshgrid(window.left + knots * window.shape[1], window.top + knots * window.shape[0])
-        positions = np.nan_to_num(self.positions_in(other, *lattice), nan=-1e9, posinf=-1e9, neginf=-1e9)
+        lattice = np.meshgrid(
+            window.left + knots * window.shape[1], window.top + knots * window.shape[0]
+        )
+        positions = np.nan_to_num(
+            self.positions_in(other, *lattice), nan=-1e9, posinf=-1e9, neginf=-1e9
+        )
         return down @ positions @ across.T
 
     def window_transform(self, window: Window) -> Affine:

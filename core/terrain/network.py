@@ -28,7 +28,9 @@ class Reaches:
         return shapely.linestrings(terrain.centres(self.cells), indices=numbers)
 
 
-def find_reaches(terrain: Terrain, threshold_km2: float, within: Catchment | None = None) -> Reaches:
+def find_reaches(
+    terrain: Terrain, threshold_km2: float, within: Catchment | None = None
+) -> Reaches:
     frame = terrain.frame
     window = within.window if within else frame
     stream = terrain.areas_m2[window.within(frame)] > threshold_km2 * 1e6

@@ -16,13 +16,17 @@ def rasterize(polygons: Polygons, window: Window) -> np.ndarray:
     return burn(polygons, np.ones(len(polygons), int), window, "uint8").view(bool)
 
 
-def burn(polygons: Polygons, values: np.ndarray, window: Window, dtype: str = "uint16") -> np.ndarray:
+def burn(
+    polygons: Polygons, values: np.ndarray, window: Window, dtype: str = "uint16"
+) -> np.ndarray:
     """For each cell, the value of the last polygon that holds its centre, or zero."""
     shapes = [pair for pair in zip(polygons, values.tolist(), strict=True) if not pair[0].is_empty]
     if not shapes:
         return np.zeros(window.shape, dtype)
     # Doubled, because rasterio takes an identity transform for a missing one.
-    shapes = [(shapely.transform(shape, lambda points: 2 * points), value) for shape, value in shapes]
+    shapes = [
+        (shapely.transform(shape, lambda points: 2 * points), value) for shape, value in shapes
+    ]
     shift = Affine(2, 0, 2 * window.left, 0, 2, 2 * window.top)
     return features.rasterize(shapes, window.shape, transform=shift, dtype=dtype)
 

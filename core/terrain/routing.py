@@ -68,7 +68,11 @@ class Terrain:
 
 
 def route(
-    heights: np.ndarray, grid: Grid, window: Window, earthworks: Earthworks, drain: int | None = None
+    heights: np.ndarray,
+    grid: Grid,
+    window: Window,
+    earthworks: Earthworks,
+    drain: int | None = None,
 ) -> Terrain:
     """Route a window. `heights` is float32 with a border of NaN, and is left as it came.
 
@@ -106,7 +110,9 @@ def route(
     middles = breaching.middle_cells(breaches, frame.shape[1])
     cuts = Cuts(
         np.array(kinds + ["breach"] * len(breaches), object),
-        np.concatenate([np.array(lines, object), shapely.linestrings(_centres(breaches[:, 1:], frame))]),
+        np.concatenate(
+            [np.array(lines, object), shapely.linestrings(_centres(breaches[:, 1:], frame))]
+        ),
         np.concatenate([depths_m, breach_depths_m]),
         np.concatenate([[areas_m2.flat[cells].max() for cells in burnt], areas_m2.flat[middles]]),
     )
@@ -134,7 +140,9 @@ def cell_areas(grid: Grid, frame: Window) -> tuple[np.ndarray, np.ndarray]:
     row, column = (frame.top + frame.bottom) / 2, (frame.left + frame.right) / 2
     by_row = grid.cell_area_m2(column, np.arange(frame.top, frame.bottom) + 0.5)
     by_column = grid.cell_area_m2(np.arange(frame.left, frame.right) + 0.5, row)
-    return by_row.astype(np.float32), (by_column / grid.cell_area_m2(column, row)).astype(np.float32)
+    return by_row.astype(np.float32), (by_column / grid.cell_area_m2(column, row)).astype(
+        np.float32
+    )
 
 
 def _floor_voids(heights: np.ndarray, cell_m: float) -> tuple[np.ndarray, np.ndarray]:

@@ -13,6 +13,7 @@ from .routing import Terrain
 WATER_RIPPLE_M = 0.1
 WIDEST_CHANNEL_M = 120.0
 LARGER_STREAM_RATIO = 5.0
+TIE_M = 2.0
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,11 @@ def snap(
     misfits = np.abs(np.log(areas_m2 / (stated_km2 * 1e6))) if stated_km2 else np.zeros(len(cells))
     # The whole radius weighs as much as an error of a third in area.
     best = int(np.argmin(misfits + 0.3 * np.round(distances_m, 3) / max(radius_m, 1)))
+    if not stated_km2:
+        # On lidar, a rill and the stream beside it can be equally near for all that a click tells.
+        as_near = distances_m <= distances_m[best] + min(TIE_M, distances_m[best] / 2)
+        larger = np.flatnonzero(as_near & (areas_m2 > LARGER_STREAM_RATIO * areas_m2[best]))
+        best = int(larger[distances_m[larger].argmin()]) if len(larger) else best
     section, area_m2, flags = cells[best : best + 1], float(areas_m2[best]), []
 
     across, width_m = _cross_section(terrain, int(cells[best]))

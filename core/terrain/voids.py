@@ -6,7 +6,9 @@ LOWEST_M, HIGHEST_M = -500.0, 9000.0
 USUAL_HIGH_MARKS = (255, 999, 9999)
 
 
-def clear_untagged(values: np.ndarray, metres_per_unit: float, offset_m: float, cell_m: float) -> None:
+def clear_untagged(
+    values: np.ndarray, metres_per_unit: float, offset_m: float, cell_m: float
+) -> None:
     """Set to NaN, in place, what no ground reaches and round values that meet it in a cliff."""
     floor, ceiling = ((limit - offset_m) / metres_per_unit for limit in (LOWEST_M, HIGHEST_M))
     lowest, highest = _range(values)
@@ -19,7 +21,10 @@ def clear_untagged(values: np.ndarray, metres_per_unit: float, offset_m: float, 
     for mark in marks:
         marked = values == mark
         # A sea at zero meets its shore gently; a filler does not.
-        if _usual_step(values, marked, mark) * metres_per_unit > max(3, 0.2 * cell_m) + (mark > 0) * cell_m:
+        if (
+            _usual_step(values, marked, mark) * metres_per_unit
+            > max(3, 0.2 * cell_m) + (mark > 0) * cell_m
+        ):
             np.putmask(values, marked, np.nan)
 
 

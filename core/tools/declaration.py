@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ParamSpec
 
 from ..errors import ExutoireError
-from ..language import speaking
+from ..language import later, speaking
 from ..options import FILE_KINDS, Option
 from ..text import to_number
 
@@ -45,6 +45,15 @@ class Tool:
 
 
 TOOLS: dict[str, Tool] = {}
+LAYER_TITLES = {
+    "outlets": later("Outlets"),
+    "quantiles": later("Quantiles"),
+    "cuts": later("Cuts"),
+    "channels": later("Main channels"),
+    "streams": later("Streams"),
+    "basins": later("Basins"),
+    "network": later("Flows along the network"),
+}
 
 
 def tool(*layers: str) -> Callable[[Callable[Parameters, Result]], Callable[Parameters, Result]]:
@@ -55,14 +64,19 @@ def tool(*layers: str) -> Callable[[Callable[Parameters, Result]], Callable[Para
 
     def register(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
         signature, options = _expand(function)
-        required = tuple(name for name, each in signature.parameters.items() if each.default is each.empty)
+        required = tuple(
+            name for name, each in signature.parameters.items() if each.default is each.empty
+        )
 
         @functools.wraps(function)
         def run(*positional: Any, **named: Any) -> Result:
             bound = signature.bind(*positional, **named)
             bound.apply_defaults()
             with speaking(_convert("lang", options["lang"], bound.arguments["lang"])):
-                values = {name: _convert(name, options[name], value) for name, value in bound.arguments.items()}
+                values = {
+                    name: _convert(name, options[name], value)
+                    for name, value in bound.arguments.items()
+                }
                 for name in required:
                     if values[name] is None:
                         raise missing(name)
@@ -71,7 +85,9 @@ def tool(*layers: str) -> Callable[[Callable[Parameters, Result]], Callable[Para
 
         run.__signature__ = signature  # type: ignore[attr-defined]
         title, summary = (" ".join(part.split()) for part in (function.__doc__ or "").split("\n\n"))
-        TOOLS[function.__name__] = Tool(function.__name__, title.rstrip("."), summary, options, required, layers, run)
+        TOOLS[function.__name__] = Tool(
+            function.__name__, title.rstrip("."), summary, options, required, layers, run
+        )
         return run
 
     return register
@@ -90,10 +106,15 @@ def _expand(function: Callable[..., Any]) -> tuple[inspect.Signature, dict[str, 
     hints = typing.get_type_hints(function, include_extras=True)
     *own, last = inspect.signature(function).parameters.values()
     shared = typing.get_type_hints(typing.get_args(hints[last.name])[0], include_extras=True)
-    options = {name: (hints | shared)[name].__metadata__[0] for name in [*(each.name for each in own), *shared]}
+    options = {
+        name: (hints | shared)[name].__metadata__[0]
+        for name in [*(each.name for each in own), *shared]
+    }
     parameters = [each.replace(annotation=hints[each.name].__origin__) for each in own]
     parameters += [
-        inspect.Parameter(name, last.KEYWORD_ONLY, default=options[name].default, annotation=hint.__origin__)
+        inspect.Parameter(
+            name, last.KEYWORD_ONLY, default=options[name].default, annotation=hint.__origin__
+        )
         for name, hint in shared.items()
     ]
     return inspect.Signature(parameters, return_annotation=Result), options
@@ -103,7 +124,10 @@ def _convert(name: str, option: Option, value: Any) -> Any:
     if value is None or (isinstance(value, str | list | tuple) and not value):
         return option.default
     if option.kind == "rasters":
-        return [_location(each, option) for each in ([value] if isinstance(value, str | os.PathLike) else value)]
+        return [
+            _location(each, option)
+            for each in ([value] if isinstance(value, str | os.PathLike) else value)
+        ]
     if option.kind == "output":
         return _output(name, option, Path(value).expanduser().absolute())
     if option.kind == "flag":
@@ -160,15 +184,23 @@ def _output(name: str, option: Option, path: Path) -> Path:
     return path
 
 
-def _protect_inputs(options: dict[str, Option], values: dict[str, Any], layers: tuple[str, ...]) -> None:
+def _protect_inputs(
+    options: dict[str, Option], values: dict[str, Any], layers: tuple[str, ...]
+) -> None:
     """An output may be an input's file only if that input is a layer which is not rewritten."""
     outputs = [values[name] for name in values if options[name].kind == "output" and values[name]]
     for name, value in values.items():
         if options[name].kind in FILE_KINDS and value:
             for source in value if isinstance(value, list) else [value]:
                 path, _, layer = source.partition("|layername=")
-                spared = layer and layers and layer.lower() not in (*layers, "outlets", "basins", "streams")
-                if not spared and any(out.exists() and os.path.exists(path) and out.samefile(path) for out in outputs):  # noqa: PTH110
+                spared = (
+                    layer
+                    and layers
+                    and layer.lower() not in (*layers, "outlets", "basins", "streams")
+                )
+                if not spared and any(
+                    out.exists() and os.path.exists(path) and out.samefile(path) for out in outputs
+                ):  # noqa: PTH110
                     raise ExutoireError(
                         "{path} is an input, and would be overwritten. Choose another output, or "
                         "name the input's layer with |layername=.",

@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 
 
 @tool("outlets", "cuts", "channels", "streams", "basins")
-def basins(dem: Dem, outlets: Outlets = None, *, out: GeoPackage = None, **options: Unpack[SiteOptions]) -> Result:
+def basins(
+    dem: Dem, outlets: Outlets = None, *, out: GeoPackage = None, **options: Unpack[SiteOptions]
+) -> Result:
     """Basins.
 
     Delineates the basin of each outlet and measures its area, slopes, main channel and land cover.
@@ -53,7 +55,9 @@ def estimate(basins: Basins, *, out: Quantiles = None, **options: Unpack[FlowOpt
 
     hydrology, path = Hydrology(options), Path(out) if out else None
     layers, failures = estimate_table(str(basins), hydrology)
-    layers["provenance"] = provenance("estimate", {"basins": basins, **options, **hydrology.settled()})
+    layers["provenance"] = provenance(
+        "estimate", {"basins": basins, **options, **hydrology.settled()}
+    )
     if path and path.suffix.lower() == ".xlsx":
         exports.write_workbook(path, layers)
     elif path:
@@ -62,7 +66,9 @@ def estimate(basins: Basins, *, out: Quantiles = None, **options: Unpack[FlowOpt
 
 
 @tool()
-def export(results: Results, *, out: Exported, only: Only = None, **options: Unpack[CommonOptions]) -> Result:
+def export(
+    results: Results, *, out: Exported, only: Only = None, **options: Unpack[CommonOptions]
+) -> Result:
     """Export or report.
 
     Writes results as a calculation report, a workbook, CSV, GeoJSON, Shapefile or GeoPackage.
@@ -74,13 +80,24 @@ def export(results: Results, *, out: Exported, only: Only = None, **options: Unp
     layers, path = geopackage.read_result(Path(results)), Path(out)
     if only:
         layers = only_site(layers, only)
-    writers = {".html": write_report, ".xlsx": exports.write_workbook, ".csv": exports.write_tables, ".gpkg": geopackage.write_result}
+    writers = {
+        ".html": write_report,
+        ".xlsx": exports.write_workbook,
+        ".csv": exports.write_tables,
+        ".gpkg": geopackage.write_result,
+    }
     writers.get(path.suffix.lower(), exports.write_maps)(path, layers)
     return Result(path, layers)
 
 
 def _study(
-    name: str, dem: Any, outlets: Any, out: Any, report: Any, options: SiteOptions, hydrology: "Hydrology | None"
+    name: str,
+    dem: Any,
+    outlets: Any,
+    out: Any,
+    report: Any,
+    options: SiteOptions,
+    hydrology: "Hydrology | None",
 ) -> Result:
     from ..jobs.study import run_study
 

@@ -37,12 +37,19 @@ def streams(
     crs, cuts = terrain.grid.crs, drainage.cut_columns(terrain, router.threshold_km2)
     layers = {"streams": frame(columns, crs), "cuts": frame(cuts, crs)}
     settings = {"dem": dem, "roads": roads, "extent": extent, **options, **router.settled()}
-    return deliver("streams", layers, settings, out, [*map(str, router.flags), *_edge_notice(columns["flags"])])
+    return deliver(
+        "streams", layers, settings, out, [*map(str, router.flags), *_edge_notice(columns["flags"])]
+    )
 
 
 @tool("outlets", "cuts", "streams")
 def crossings(
-    dem: Dem, roads: Roads, *, out: GeoPackage = None, extent: Extent = None, **options: Unpack[TerrainOptions]
+    dem: Dem,
+    roads: Roads,
+    *,
+    out: GeoPackage = None,
+    extent: Extent = None,
+    **options: Unpack[TerrainOptions],
 ) -> Result:
     """Road crossings.
 
@@ -92,7 +99,14 @@ def network(
     column, row = terrain.centres(reaches.last_cells).mean(axis=0)
     landcover = measuring.open_landcover(options, terrain.grid, (column, row))
     rows, notices = estimates.network_rows(terrain, reaches, landcover, hydrology, router.flags)
-    settings = {"dem": dem, "roads": roads, "extent": extent, **options, **router.settled(), **hydrology.settled()}
+    settings = {
+        "dem": dem,
+        "roads": roads,
+        "extent": extent,
+        **options,
+        **router.settled(),
+        **hydrology.settled(),
+    }
     notices += _edge_notice([row["flags"] for row in rows])
     return deliver("network", {"network": frame(rows, terrain.grid.crs)}, settings, out, notices)
 
