@@ -1,5 +1,6 @@
 """The command line: one command for each tool, and the one place that catches its errors."""
 
+import itertools
 import signal
 import sys
 from typing import Any
@@ -21,9 +22,7 @@ def main() -> None:
         for word in sys.argv[1:]
         for part in (word.split("=") if word.startswith("--lang=") else [word])
     ]
-    lang = next(
-        (value for key, value in zip(words, words[1:], strict=False) if key == "--lang"), None
-    )
+    lang = next((value for key, value in itertools.pairwise(words) if key == "--lang"), None)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that drafts are removed
     with speaking(lang if lang in LANGUAGES else None):
         try:

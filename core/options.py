@@ -96,7 +96,7 @@ class SiteOptions(TerrainOptions, CoverOptions, total=False):
     )]  # fmt: skip
     polygons: Annotated[str | None, Option(
         "Basin polygons",
-        "Your own basins, in place of delineation. Each goes with the outlet of the same id, if any.",
+        "Your own basins, in place of delineation. Each goes with the outlet of the same id.",
         "polygons", advanced=True,
     )]  # fmt: skip
     crs: Annotated[str | None, Option(
@@ -104,7 +104,7 @@ class SiteOptions(TerrainOptions, CoverOptions, total=False):
     )]  # fmt: skip
     snap_m: Annotated[float | None, Option(
         "Snapping distance (m)",
-        "How far an outlet may move to reach a stream. By default 150 m, or 3 cells if that is more.",
+        "How far an outlet may move to reach a stream. By default 150 m, and at least 3 cells.",
         "number", limits=(0, 10_000), advanced=True,
     )]  # fmt: skip
     soils: Annotated[str | None, Option(

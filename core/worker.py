@@ -127,7 +127,7 @@ def main() -> None:
                     send(error=str(error))
                 except Exception as error:
                     message = tr(
-                        "The engine met a fault of its own ({reason}). Please report it with the log.",
+                        "Fault in the engine ({reason}). Please report it with the log.",
                         reason=repr(error),
                     )
                     send(error=message, trace=traceback.format_exc())

@@ -49,8 +49,9 @@ class Adjust(QWidget):
         form.addRow(tr("Time of concentration"), self.tc)
         form.addRow(tr("IDF curves"), self.idf)
         labels = (
-            tr("Forest"), tr("Crops"), tr("Pasture"), tr("Urban, low density"), tr("Urban, medium density"),
-            tr("Urban, high density"), tr("Lakes"), tr("Wetlands"), tr("Rock and bare ground"),
+            tr("Forest"), tr("Crops"), tr("Pasture"), tr("Urban, low density"),
+            tr("Urban, medium density"), tr("Urban, high density"), tr("Lakes"),
+            tr("Wetlands"), tr("Rock and bare ground"),
         )  # fmt: skip
         for label, field in zip(labels, self.shares.values()):
             form.addRow(f"{label} (%)", field)

@@ -69,7 +69,7 @@ class Engine(QObject):
         return results[0] if results else None
 
     def cancel(self) -> None:
-        """Give up every call at once. The engine removes its drafts, and is killed if it lingers."""
+        """Give up every call. The engine removes its drafts, and is killed if it lingers."""
         self._calls.clear()
         if process := self._release():
             self._dying.append(process)
@@ -141,7 +141,8 @@ class Engine(QObject):
             if environment.is_older(message["ready"]):
                 self._fail_all(
                     tr(
-                        "The engine, version {version}, is older than the plugin. Upgrade it in {python}.",
+                        "The engine, version {version}, is older than the plugin. "
+                        "Upgrade it in {python}.",
                         version=message["ready"],
                         python=environment.engine_python(),
                     )
@@ -171,7 +172,8 @@ class Engine(QObject):
         self._read_log()
         self._fail_all(
             tr(
-                "The engine stopped; it starts again at the next request. If it stops again, use a larger cell size or install it again. {words}",
+                "The engine stopped; it starts again at the next request. If it stops again, "
+                "use a larger cell size or install it again. {words}",
                 words=self._last_words,
             )
         )

@@ -191,6 +191,10 @@ class Controller(QObject):
             self.site, self._settings[self.site], *(({}, None) if undo else (overrides, polygon))
         )
 
+    def edit_divide(self) -> None:
+        basin = self.study.features("basins")[self.site]
+        self.dock.say(self.divide.start(self.site, basin, self.study.crs()))
+
     def rename(self) -> None:
         name, accepted = QInputDialog.getText(
             self.dock, tr("Rename this basin"), tr("Name"), text=self.site
@@ -287,12 +291,9 @@ class Controller(QObject):
             (dock.view.changed, self.describe),
             (dock.adjust.apply.clicked, self.apply),
             (dock.adjust.reset.clicked, partial(self.apply, undo=True)),
-            (
-                dock.adjust.edit_divide.clicked,
-                lambda: dock.say(self.divide.start(self.site, study.features("basins")[self.site])),
-            ),
+            (dock.adjust.edit_divide.clicked, self.edit_divide),
         ]
-        entries = [
+        entries: list[tuple[Any, str, Callable[[], object]]] = [
             (dock.map_menu, tr("Draw the streams"), self.draw_streams),
             (
                 dock.map_menu,

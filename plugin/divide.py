@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsFeature, QgsFillSymbol, QgsGeometry
+from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsFillSymbol, QgsGeometry
 from qgis.gui import QgisInterface
 
 from . import layers
@@ -16,7 +16,7 @@ class DivideEditor:
     def __init__(self, iface: QgisInterface) -> None:
         self.iface, self.site = iface, ""
 
-    def start(self, site: str, basin: QgsFeature) -> str:
+    def start(self, site: str, basin: QgsFeature, crs: QgsCoordinateReferenceSystem) -> str:
         """Returns what to tell the user."""
         self.finish(self.site)
         self.site, polygon = site, basin.geometry()
@@ -26,7 +26,7 @@ class DivideEditor:
         ).constGet().nCoordinates() > HANDLES and tolerance < polygon.length() / 500:
             tolerance *= 1.3
         simple.convertToMultiType()
-        layer = layers.add("divide", polygon_layer(simple, layers.find("basins").crs()))
+        layer = layers.add("divide", polygon_layer(simple, crs))
         layer.renderer().setSymbol(
             QgsFillSymbol.createSimple(
                 {"color": "213,94,0,30", "outline_color": "213,94,0", "outline_width": "0.6"}

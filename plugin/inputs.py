@@ -7,14 +7,15 @@ import re
 from typing import Any
 
 from qgis.core import Qgis, QgsCoordinateReferenceSystem, QgsMapLayer, QgsProject, QgsRasterLayer
-from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFileWidget, QgsMapLayerComboBox
+from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFileWidget
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
 
-from . import compat
+from .layer_box import LayerBox
+from .layers import ROLE
 from .resources import ENGINE, PluginError, tr
 from .sources import source_of
-from .widgets import choices, choose, narrow, value_of
+from .widgets import choices, choose, value_of
 
 FORMAT = 1  # of what is kept in the project
 OPTIONS = {
@@ -25,8 +26,8 @@ OPTIONS = {
 }
 MAIN = ("dem", "landcover", "legend", "cover")
 FURTHER = (
-    "roads", "culverts", "burn_streams", "lakes", "landcover_field", "idf", "threshold_km2", "snap_m",
-    "breach_m", "cell_size", "z_unit", "warming_c", "markup_pct", "method_file",
+    "roads", "culverts", "burn_streams", "lakes", "landcover_field", "idf", "threshold_km2",
+    "snap_m", "breach_m", "cell_size", "z_unit", "warming_c", "markup_pct", "method_file",
 )  # fmt: skip
 OF_TERRAIN = (
     "dem",
@@ -72,19 +73,16 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
         self.further.setCollapsed(True)
 
     def layer(self, name: str) -> QgsMapLayer | None:
-        return self.fields[name].currentLayer()
+        return self.fields[name].chosen_layer
 
     def dem_crs(self) -> QgsCoordinateReferenceSystem:
-        return (
-            self.layer("dem").crs()
-            if self.layer("dem")
-            else QgsCoordinateReferenceSystem(NATIONAL_CRS)
-        )
+        dem = self.layer("dem")
+        return dem.crs() if dem else QgsCoordinateReferenceSystem(NATIONAL_CRS)
 
     def arguments(self, names: tuple[str, ...] = (*MAIN, *FURTHER)) -> dict[str, Any]:
         values = {}
         for name in names:
-            is_layer = isinstance(self.fields[name], QgsMapLayerComboBox) and self.layer(name)
+            is_layer = isinstance(self.fields[name], LayerBox) and self.layer(name)
             if value := source_of(self.layer(name)) if is_layer else self.value(name):
                 values[name] = value
         if "dem" not in values:
@@ -94,20 +92,16 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
     def value(self, name: str) -> str:
         """A layer's id, a named source, a choice or a text."""
         field = self.fields[name]
-        if isinstance(field, QgsMapLayerComboBox):
-            if field.currentLayer():
-                return field.currentLayer().id()
-            return OPTIONS[name]["choices"][0] if field.currentText() else ""
+        if isinstance(field, LayerBox):
+            return field.choice
         if isinstance(field, QComboBox):
             return value_of(field)
         return field.filePath() if isinstance(field, QgsFileWidget) else field.text().strip()
 
     def set_value(self, name: str, value: str) -> None:
         field = self.fields[name]
-        if isinstance(field, QgsMapLayerComboBox):
-            field.setLayer(QgsProject.instance().mapLayer(value))
-            if value in OPTIONS[name]["choices"]:
-                field.setCurrentIndex(field.findText(field.additionalItems()[0]))
+        if isinstance(field, LayerBox):
+            field.choose(value)
         elif isinstance(field, QComboBox):
             choose(field, value)
         else:
@@ -115,24 +109,10 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
 
     def guess(self) -> None:
         """Fill the empty boxes that the user has not touched."""
-        for name, pattern in NAMES.items():
-            box = self.fields[name]
-            if name in self._chosen or self.value(name):
-                continue
-            layers = [layer for index in range(box.count()) if (layer := box.layer(index))]
-            layers = [
-                layer
-                for layer in layers
-                if layer.providerType() != "wms" and not layer.customProperty("exutoire/layer")
-            ]
-            named = [layer for layer in layers if re.search(pattern, layer.name(), re.IGNORECASE)]
-            if name == "dem":
-                layers = list(filter(_holds_heights, layers))
-                named = [layer for layer in named if layer in layers] or (
-                    layers if len(layers) == 1 else []
-                )
-            if named:
-                box.setLayer(named[0])
+        for name, box in self.fields.items():
+            if isinstance(box, LayerBox):
+                open_to_guess = name in NAMES and name not in self._chosen
+                box.choose(box.choice or (_guess(name, box.offered()) if open_to_guess else ""))
         self.changed.emit()
 
     def remember(self) -> None:
@@ -146,9 +126,8 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
             QgsProject.instance().writeEntry("exutoire", "inputs", text)
 
     def recall(self) -> None:
-        values = json.loads(QgsProject.instance().readEntry("exutoire", "inputs")[0] or "{}").get(
-            "values", {}
-        )
+        text, _ = QgsProject.instance().readEntry("exutoire", "inputs")
+        values = json.loads(text)["values"] if text else {}
         self._chosen = set(values)
         for name in self.fields:
             self.set_value(name, values.get(name, ""))
@@ -161,11 +140,7 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
             self.changed.emit()
 
         if option["kind"] in LAYER_KINDS:
-            field = narrow(QgsMapLayerComboBox())
-            compat.filter_layers(field, *LAYER_KINDS[option["kind"]])
-            field.setAllowEmptyLayer(True)
-            field.setAdditionalItems([tr("Canada, 30 m (download)")] if option["choices"] else [])
-            field.setLayer(None)
+            field = LayerBox(LAYER_KINDS[option["kind"]], "".join(option["choices"]))
             field.activated.connect(touched)
         elif option["choices"]:
             field = choices(
@@ -178,15 +153,24 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
             field.lineEdit().editingFinished.connect(touched)
         else:
             field = QLineEdit()
-            field.setPlaceholderText(
-                "forest=80,crop=20"
-                if name == "cover"
-                else f"{option['default']:g}"
-                if option["default"]
-                else ""
-            )
+            hint = f"{option['default']:g}" if option["default"] else ""
+            field.setPlaceholderText(tr("forest=80,crop=20") if name == "cover" else hint)
             field.editingFinished.connect(touched)
         return field
+
+
+def _guess(name: str, offered: list[QgsMapLayer]) -> str:
+    """The id of the first layer whose name suits an input, or of the only possible DEM."""
+    layers = [
+        each for each in offered if each.providerType() != "wms" and not each.customProperty(ROLE)
+    ]
+    if name == "dem":
+        layers = list(filter(_holds_heights, layers))
+        if len(layers) == 1:
+            return layers[0].id()
+    return next(
+        (each.id() for each in layers if re.search(NAMES[name], each.name(), re.IGNORECASE)), ""
+    )
 
 
 def _holds_heights(layer: QgsRasterLayer) -> bool:

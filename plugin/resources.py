@@ -17,7 +17,8 @@ class PluginError(Exception):
 
 
 def language() -> str:
-    return "fr" if QgsApplication.locale().startswith("fr") else "en"
+    chosen = QgsApplication.instance().translation() or QgsApplication.locale()
+    return "fr" if chosen.startswith("fr") else "en"
 
 
 @cache

@@ -50,7 +50,7 @@ def open_sample(iface: QgisInterface) -> bool:
     )
     table = QUrl.fromLocalFile(str(FOLDER / "outlets.csv")).toString()
     hints = QgsVectorLayer(
-        f"{table}?type=csv&xField=lon&yField=lat&crs=EPSG:4326",
+        f"{table}?type=csv&xField=x&yField=y&crs={dem.crs().authid()}",
         tr("Crossings to try"),
         "delimitedtext",
     )
@@ -69,7 +69,8 @@ def open_sample(iface: QgisInterface) -> bool:
     project.setCrs(dem.crs())
     for layer in (dem, cover, roads, hints):
         project.addMapLayer(layer, False)
-        project.layerTreeRoot().insertLayer(0, layer).setExpanded(False)
+        project.layerTreeRoot().insertLayer(0, layer)
+    iface.layerTreeView().collapseAllNodes()
     iface.mapCanvas().setExtent(dem.extent())
     iface.mapCanvas().refresh()
     return True

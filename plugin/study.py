@@ -67,6 +67,9 @@ class Study(QObject):
             raise PluginError(tr("The study has no basin yet. Click an outlet first."))
         return self.path
 
+    def crs(self) -> QgsCoordinateReferenceSystem:
+        return QgsVectorLayer(f"{self.needed_path()}|layername=basins", "", "ogr").crs()
+
     def features(self, role: str) -> dict[str, QgsFeature]:
         layer = layers.find(role)
         if not layer and self.path:  # the user has removed it from the map
@@ -119,7 +122,7 @@ class Study(QObject):
         }
         if arguments["dem"].startswith('["'):
             arguments["dem"] = json.loads(arguments["dem"])
-        outlet, crs = self.features("outlets")[site], layers.find("basins").crs()
+        outlet, crs = self.features("outlets")[site], self.crs()
         snapped = outlet.geometry().asPoint()
         x, y = (
             (outlet["given_x"], outlet["given_y"])

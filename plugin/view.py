@@ -6,7 +6,6 @@ import math
 import re
 
 from qgis.core import (
-    QgsExpression,
     QgsFeatureRequest,
     QgsFillSymbol,
     QgsGradientColorRamp,
@@ -28,7 +27,7 @@ from .widgets import choices, refill
 
 PERIODS = ("2", "5", "10", "20", "25", "50", "100", "350")
 HORIZONS = ("2011-2040", "2041-2070", "2071-2100")
-CHANGE_LIMITS_PCT = [0, 10, 20, 30, 45, 60]
+CHANGE_LIMITS_PCT = [0.0, 10, 20, 30, 45, 60]
 _MANTISSAS = ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,))
 _ENDS = ("#fde725", "#440154")  # of viridis, which colour-blind readers can order
 
@@ -112,7 +111,8 @@ class View(QWidget):
         if layer.labeling():
             settings = layer.labeling().settings()
             digits = "1" if measure == "change" else f"max(0, 2 - floor(log10({expression})))"
-            settings.fieldName = f"id || '\\n' || format_number({expression}, {digits}, '{language()}') || {QgsExpression.quotedString(' ' + unit)}"
+            figure = f"format_number({expression}, {digits}, '{language()}')"
+            settings.fieldName = f"id || '\\n' || {figure} || ' {unit}'"
             layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
         layer.triggerRepaint()
 
@@ -154,9 +154,8 @@ def _renderer(
         colour = ramp.color(1 - share)
         if layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry:
             symbol = QgsFillSymbol.createSimple(
-                {"outline_color": "40,40,40", "outline_width": "0.4", "joinstyle": "round"}
+                {"outline_color": "0,0,0", "outline_width": "0.5", "joinstyle": "round"}
             )
-            colour.setAlpha(110)
         else:
             symbol = QgsLineSymbol.createSimple(
                 {"line_width": str(0.6 + 1.2 * share), "capstyle": "round", "joinstyle": "round"}

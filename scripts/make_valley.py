@@ -87,7 +87,9 @@ def natural_ground() -> np.ndarray:
     ]
     heights = 60 + 0.72 * ndimage.map_coordinates(heights, np.array(bent) / 4, mode="nearest")
     heights += 0.7 * noise(CELLS, 7) + 0.2 * noise(CELLS, 2.5)
-    return ndimage.gaussian_filter(erode(heights, 3, 0.6, 0.7), 0.7)
+    heights = erode(heights, 3, 0.6, 0.7)
+    beds = routed(heights).areas_m2[1:-1, 1:-1] > 2e6
+    return ndimage.gaussian_filter(heights - 3 * beds, 0.7)
 
 
 def flood_lakes(heights: np.ndarray) -> np.ndarray:
@@ -168,10 +170,11 @@ def main() -> None:
 
     _, cells, _ = find_crossings(terrain, find_reaches(terrain, 0.3), np.array(roads))
     inner = np.abs(terrain.centres(cells)[:, 0] / CELLS - 0.5) < 0.3
-    cells, rows = cells[inner], ["id,lon,lat"]
+    cells, rows = cells[inner], ["id,lon,lat,x,y"]
     for name, area_km2 in OUTLETS_KM2.items():
         cell = cells[np.abs(np.log(terrain.areas_m2.flat[cells] / 1e6 / area_km2)).argmin()]
-        rows.append("{},{:.5f},{:.5f}".format(name, *grid.to_degrees(*terrain.centres(cell))))
+        place = *grid.to_degrees(*terrain.centres(cell)), *grid.to_map(*terrain.centres(cell))
+        rows.append("{},{:.5f},{:.5f},{:.0f},{:.0f}".format(name, *place))
     (FOLDER / "outlets.csv").write_text("\n".join(rows) + "\n", "utf-8")
 
 

@@ -7,7 +7,8 @@ from ..flags import Flag
 from ..text import plain
 
 CLASSES = (
-    "forest", "crop", "pasture", "urban_low", "urban_medium", "urban_high", "lake", "wetland", "rock",
+    "forest", "crop", "pasture", "urban_low", "urban_medium", "urban_high",
+    "lake", "wetland", "rock",
 )  # fmt: skip
 URBAN = ("urban_low", "urban_medium", "urban_high")
 UNCOVERED = "unclassified"

@@ -30,7 +30,7 @@
 {% endmacro %}
 {% set figure = "format_number(" ~ column ~ ", max(0, 2 - floor(log10(" ~ column ~ "))), '" ~ locale ~ "') || ' " ~ unit ~ "'" %}
 {% set design = "method = 'rational' AND scenario = 'current' AND return_period = 100" %}
-<qgis version="3.22.0" styleCategories="Symbology|Labeling" labelsEnabled="{{ 1 if layer in ('outlets', 'basins', 'quantiles') else 0 }}">
+<qgis version="3.22.0" styleCategories="Symbology|Labeling|Rendering" labelsEnabled="{{ 1 if layer in ('outlets', 'basins', 'quantiles') else 0 }}">
 {% if layer == "outlets" %}
   <renderer-v2 type="RuleRenderer">
     <rules key="outlets">
@@ -66,7 +66,7 @@
     <symbols>
       {% for class in classes %}
       {% if layer == "basins" %}
-      {{ symbol("fill", loop.index0, {"color": class.colour ~ ",110", "outline_color": "40,40,40,255", "outline_width": 0.4, "joinstyle": "round"}) }}
+      {{ symbol("fill", loop.index0, {"color": class.colour ~ ",255", "outline_color": "0,0,0,255", "outline_width": 0.5, "joinstyle": "round"}) }}
       {% elif layer == "network" %}
       {{ line(loop.index0, class.colour, 0.6 + 1.2 * class.share) }}
       {% else %}
@@ -77,6 +77,8 @@
     <orderby><orderByClause asc="0" nullsFirst="0">area_km2</orderByClause></orderby>
   </renderer-v2>
   {% if layer == "basins" %}
+  {# On the layer, not the symbols, so that a nested basin does not darken. #}
+  <layerOpacity>0.5</layerOpacity>
   {{ labels("id || '\\n" ~ title ~ "' || " ~ figure, 4) }}
   {% endif %}
 {% endif %}

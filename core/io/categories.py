@@ -62,7 +62,7 @@ class RasterCodes:
         place = np.nan_to_num(self.grid.positions_in(self.sheet.grid, column, row))
         near = Window.around(*np.clip(place, 0, self.sheet.grid.shape[::-1])).padded(1000)
         counts = np.bincount(self._numbers(near & self.sheet.grid.window).ravel())
-        return {self.name(number) for number in np.flatnonzero(counts) if number}
+        return {self.name(number) for number in np.flatnonzero(counts).tolist() if number}
 
     def _numbers(self, own: Window) -> np.ndarray:
         values = self.sheet.read(own)

@@ -15,7 +15,7 @@ LARGEST_TEXT_MB = 500
 
 
 def existing(path: str | Path) -> Path:
-    if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on a name that is too long)
+    if not os.path.exists(path):
         raise ExutoireError("{path} does not exist. Check the path.", path=path)
     return Path(path)
 

@@ -48,7 +48,7 @@ class _Section:
         self, key: str, count: int | None = None, above: float = 0, most: float = 1e6
     ) -> np.ndarray:
         """A list of numbers; a single one stands for `count` equal ones."""
-        value = self.values.get(key)
+        value: Any = self.values.get(key)
         values = value if isinstance(value, list) else [value] * (count or 1)
         valid = all(type(each) in (int, float) and above < each <= most for each in values)
         if not valid or len(values) != (count or len(values)):

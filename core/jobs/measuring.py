@@ -1,6 +1,7 @@
 """From a catchment to its characteristics."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -59,7 +60,7 @@ def open_landcover(options: CoverOptions, grid: Grid, near: tuple[float, float])
     return LandCover(None, CategoryMap(codes, legend.classify, lakes), legend)
 
 
-def measure(terrain: Terrain, catchment: Catchment) -> tuple[dict[str, float], Channel, list[Flag]]:
+def measure(terrain: Terrain, catchment: Catchment) -> tuple[dict[str, Any], Channel, list[Flag]]:
     """The measures by column name, as in annex E of Mailhot, Bolduc and Talbot (2023)."""
     if catchment.cell_count < LEAST_CELLS or len(catchment.path) < 2:
         raise SiteError(

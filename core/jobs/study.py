@@ -102,7 +102,10 @@ def run_study(
         checkpoints.discard()
         raise none_succeeded(builder.failures)
     legend = surveyor.landcover.legend
-    settled = {"snap_m_used": surveyor.radius_m, "legend_used": legend and legend.name}
+    settled: dict[str, object] = {
+        "snap_m_used": surveyor.radius_m,
+        "legend_used": legend and legend.name,
+    }
     settled |= surveyor.router.settled() | (hydrology.settled() if hydrology else {})
     return Study(builder.layers(grid.crs), settled, builder.failures, checkpoints)
 
@@ -115,6 +118,8 @@ def missing_cover() -> ExutoireError:
 
 
 def none_succeeded(failures: list[str]) -> ExutoireError:
+    if len(failures) == 1:
+        return ExutoireError("{failure}", failure=failures[0])
     listed = "\n".join([*failures[:10], *(["…"] if len(failures) > 10 else [])])
     return ExutoireError("No site could be done.\n{failures}", failures=listed)
 

@@ -86,7 +86,8 @@ class Surveyor:
                 "The outlet is outside the DEM, which spans longitudes {west:.3f} to {east:.3f} "
                 "and latitudes {south:.3f} to {north:.3f}. Check the CRS, the signs, and that "
                 "longitude comes first.",
-                west=min(longitudes), east=max(longitudes), south=min(latitudes), north=max(latitudes),
+                west=min(longitudes), east=max(longitudes),
+                south=min(latitudes), north=max(latitudes),
             )  # fmt: skip
         terrain, outlet, catchment, divide = explorer.find(*place, self.radius_m, site.stated_km2)
         survey = self._described(terrain, catchment, [*divide.flags(), *outlet.flags])
@@ -133,7 +134,6 @@ class Surveyor:
         )
 
     def _described(self, terrain: Terrain, catchment: Catchment, flags: list[Flag]) -> Survey:
-        measures: dict[str, Any]
         measures, channel, measure_flags = measure(terrain, catchment)
         cover, cover_flags = self.landcover.of(catchment)
         if self.soils:

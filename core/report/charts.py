@@ -1,8 +1,9 @@
-"""Charts and the map of a basin, as PNG data URIs, which browsers and Qt both show."""
+"""Charts and the map of a basin, as data URIs, which browsers and Qt both show."""
 
 import base64
 import io
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import geopandas as gpd
 import numpy as np
@@ -24,7 +25,13 @@ COLOURS = {"rational": BLUE, "regional": ORANGE}
 SHARPNESS = 2  # pixels of the image to a pixel of the page
 
 
-def flow_chart(quantiles: pd.DataFrame, future: tuple[str, str] | None, width_px: int) -> str:
+class Image(NamedTuple):
+    uri: str
+    width_px: int
+    height_px: int
+
+
+def flow_chart(quantiles: pd.DataFrame, future: tuple[str, str] | None, width_px: int) -> Image:
     """Flow against return period: today's with their intervals, and one future."""
     figure, axes = _figure(width_px, min(max(0.55 * width_px, 250), 330))
     for method, colour in COLOURS.items():
@@ -50,7 +57,7 @@ def flow_chart(quantiles: pd.DataFrame, future: tuple[str, str] | None, width_px
     return _finish(figure, axes, tr("Return period (years)"), tr("Flow (m³/s)"))
 
 
-def profile_chart(profile: pd.DataFrame, width_px: int) -> str:
+def profile_chart(profile: pd.DataFrame, width_px: int) -> Image:
     figure, axes = _figure(width_px, 190)
     distances_km, heights_m = (
         profile["distance_m"].to_numpy() / 1000,
@@ -74,7 +81,7 @@ def profile_chart(profile: pd.DataFrame, width_px: int) -> str:
 
 def basin_map(
     layers: Mapping[str, gpd.GeoDataFrame], grid: Grid, heights: np.ndarray | None, width_px: int
-) -> str:
+) -> Image:
     """`grid` frames the map; `heights`, if there are any, cover it."""
     rows, columns = grid.shape
     figure, axes = _figure(width_px, width_px * rows / columns)
@@ -101,7 +108,7 @@ def basin_map(
     axes.legend(fontsize=8, loc="lower right", framealpha=0.85)
     axes.set(xlim=(0, columns), ylim=(rows, 0), xticks=[], yticks=[], aspect="equal")
     axes.set_position((0.002, 0.002, 0.996, 0.996))
-    return _uri(figure, "jpeg")
+    return _image(figure, "jpeg")
 
 
 def _scale_and_north(axes: Axes, grid: Grid) -> None:
@@ -135,7 +142,7 @@ def _figure(width_px: float, height_px: float) -> tuple[Figure, Axes]:
     return figure, figure.add_axes((left, bottom, 0.975 - left, 0.97 - bottom))
 
 
-def _finish(figure: Figure, axes: Axes, across: str, up: str) -> str:
+def _finish(figure: Figure, axes: Axes, across: str, up: str) -> Image:
     for axis, label in ((axes.xaxis, across), (axes.yaxis, up)):
         axis.set_major_formatter(
             FuncFormatter(lambda value, _: tr("{value:g}", value=float(value)))
@@ -145,10 +152,11 @@ def _finish(figure: Figure, axes: Axes, across: str, up: str) -> str:
     axes.grid(color="0.9", lw=0.6)
     axes.set_axisbelow(True)
     axes.spines[["top", "right"]].set_visible(False)
-    return _uri(figure, "png")
+    return _image(figure, "png")
 
 
-def _uri(figure: Figure, kind: str) -> str:
+def _image(figure: Figure, kind: str) -> Image:
     image = io.BytesIO()
     figure.savefig(image, format=kind, pil_kwargs={"quality": 88} if kind == "jpeg" else {})
-    return f"data:image/{kind};base64,{base64.b64encode(image.getvalue()).decode()}"
+    uri = f"data:image/{kind};base64,{base64.b64encode(image.getvalue()).decode()}"
+    return Image(uri, round(96 * figure.get_figwidth()), round(96 * figure.get_figheight()))

@@ -237,7 +237,7 @@ class Sheet:
         ]
         for index in builtin.gauges().most_like(own, SIMILAR_GAUGES):
             row, basin = builtin.gauged_basins()[index]
-            name = f"{row.text('name')} ({row.text('id')}, {row.text('region')})"
+            name = f"{row.text('name')} ({row.text('id')})"
             rows.append(
                 [name, row.text("valid_years"), *figures(basin, list(map(row.needed, columns)))]
             )
@@ -247,7 +247,7 @@ class Sheet:
             "A (km²)",
             tr("Slope (%)"),
             tr("Forest (%)"),
-            name_of("storage_pct"),
+            tr("Storage (%)"),
             "Q2",
             "Q20",
             "Q100",
@@ -268,13 +268,13 @@ class Sheet:
         }
         return Table([], [[key, value] for key, value in (shown | overrides).items() if value], 2)
 
-    def flow_chart(self, future: tuple[str, str] | None, width_px: int) -> str:
+    def flow_chart(self, future: tuple[str, str] | None, width_px: int) -> charts.Image:
         return charts.flow_chart(self.quantiles, future, width_px)
 
-    def profile_chart(self, width_px: int) -> str:
+    def profile_chart(self, width_px: int) -> charts.Image:
         return charts.profile_chart(self.layers["profiles"], width_px)
 
-    def map(self, width_px: int) -> str:
+    def map(self, width_px: int) -> charts.Image:
         grid = relief.map_grid(self.layers["basins"], self.basin["lon"], self.basin["lat"])
         return charts.basin_map(self.layers, grid, relief.heights_on(grid, self.settings), width_px)
 

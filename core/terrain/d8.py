@@ -4,6 +4,7 @@ Every array here has a border of no-data cells, so a cell's neighbours are found
 offset to its flat index, with no check of bounds.
 """
 
+import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
@@ -31,7 +32,7 @@ def in_bands(work: Callable[..., Any], shape: tuple[int, ...], *arguments: Any) 
     """Call `work(first_row, end_row, *arguments)` on bands of the inner rows, on all cores."""
     rows, columns = shape
     height = max(BAND_CELLS // columns, 16)
-    with ThreadPoolExecutor(min(numba.config.NUMBA_NUM_THREADS, 8)) as pool:
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
         return list(
             pool.map(
                 lambda first: work(first, min(first + height, rows - 1), *arguments),

@@ -10,6 +10,8 @@ from .grid import Grid, Window
 from .outline import rasterize
 from .routing import Earthworks, Terrain, cell_areas, route, step_lengths_of
 
+GUTTER_SHARE = 0.2  # of the basin: a stream along the rim that drains more is a real one
+
 
 @dataclass(frozen=True)
 class Catchment:
@@ -45,7 +47,7 @@ def drain_polygon(
 ) -> tuple[Terrain, Catchment] | None:
     """Route a given basin as if walled in, so that all of it drains to its outlet.
 
-    The outlet is the lowest cell of the rim, or of the part of the rim beside `near`. `heights`
+    The outlet is the lowest cell beside `near`, or else the lowest of the rim. `heights`
     and `window` are as for `route`. There is no answer if the polygon holds no ground.
     """
     from scipy import ndimage
@@ -56,13 +58,13 @@ def drain_polygon(
         return None
     parts, _ = ndimage.label(mask, np.ones((3, 3)))
     main = ndimage.binary_fill_holes(parts == np.bincount(parts[mask]).argmax())
-    rows, columns = np.nonzero(main & ~ndimage.binary_erosion(main))
+    rim = main & ~ndimage.binary_erosion(main, np.ones((3, 3)))
+    rows, columns = np.nonzero(main & mask if near else rim)
     if near:
         distances = np.hypot(columns + frame.left + 0.5 - near[0], rows + frame.top + 0.5 - near[1])
         close = distances <= distances.min() + max(30 / grid.cell_m, 2)
         rows, columns = rows[close], columns[close]
     lowest = heights[rows, columns].argmin()
-
     row, column = rows[lowest], columns[lowest]
 
     walled = np.where(mask, heights, np.nanmax(heights) + 1000)
@@ -74,7 +76,10 @@ def drain_polygon(
     terrain = replace(
         terrain, areas_m2=accumulate(terrain.directions, *cell_areas(grid, terrain.frame))
     )
-    path = delineate(terrain, np.array([outlet])).path
+    # Ground beyond the true divide drains along the wall, which would make a false long channel.
+    gutter = np.pad(rim, 1) & (terrain.areas_m2 < GUTTER_SHARE * terrain.areas_m2.flat[outlet])
+    inland = replace(terrain, directions=np.where(gutter, np.uint8(NO_DATA), terrain.directions))
+    path = delineate(inland, np.array([outlet])).path
     rows, columns = np.nonzero(mask)
     centre = frame.left + columns.mean() + 0.5, frame.top + rows.mean() + 0.5
     return terrain, Catchment(frame, mask, len(rows), centre, path)
@@ -104,7 +109,7 @@ def _climb(
 
     top, bottom, left, right = cells.min() // columns - 1, cells.max() // columns + 2, columns, 0
     for cell in cells:
-        column = np.uint32(cell) % np.uint32(columns)
+        column = int(np.uint32(cell) % np.uint32(columns))
         left, right = min(left, column - 1), max(right, column + 2)
     mask = np.zeros((bottom - top, right - left), np.bool_)
     row_sum = column_sum = 0
@@ -123,7 +128,8 @@ def _climb(
 @kernel
 def _gather(
     flow: np.ndarray, offsets: np.ndarray, lengths: np.ndarray, roots: np.ndarray,
-    first_root: int, last_root: int, cells: np.ndarray, distances: np.ndarray, done: int, count: int,
+    first_root: int, last_root: int, cells: np.ndarray, distances: np.ndarray,
+    done: int, count: int,
 ) -> tuple[int, int]:  # fmt: skip
     """Append the donors of the listed cells, for as long as there is room."""
     while done < count and count + 8 < len(cells):

@@ -80,7 +80,7 @@ def tool(*layers: str) -> Callable[[Callable[Parameters, Result]], Callable[Para
                 for name in required:
                     if values[name] is None:
                         raise missing(name)
-                _protect_inputs(options, values, layers)
+                _protect_inputs(options, values, bool(layers))
                 return function(**values)  # type: ignore[call-arg]
 
         run.__signature__ = signature  # type: ignore[attr-defined]
@@ -152,7 +152,7 @@ def _location(value: object, option: Option) -> str:
     """A file as an absolute path, for workers and provenance; anything else as it is."""
     text = str(value)
     path, bar, layer = text.partition("|")
-    if text in option.choices or not os.path.exists(path := os.path.expanduser(path)):  # noqa: PTH110, PTH111
+    if text in option.choices or not os.path.exists(path := os.path.expanduser(path)):
         return text
     return f"{Path(path).absolute()}{bar}{layer}"
 
@@ -185,24 +185,19 @@ def _output(name: str, option: Option, path: Path) -> Path:
 
 
 def _protect_inputs(
-    options: dict[str, Option], values: dict[str, Any], layers: tuple[str, ...]
+    options: dict[str, Option], values: dict[str, Any], writes_layers: bool
 ) -> None:
     """An output may be an input's file only if that input is a layer which is not rewritten."""
-    outputs = [values[name] for name in values if options[name].kind == "output" and values[name]]
-    for name, value in values.items():
-        if options[name].kind in FILE_KINDS and value:
-            for source in value if isinstance(value, list) else [value]:
-                path, _, layer = source.partition("|layername=")
-                spared = (
-                    layer
-                    and layers
-                    and layer.lower() not in (*layers, "outlets", "basins", "streams")
+    given = [(options[name].kind, value) for name, value in values.items() if value]
+    outputs = [value for kind, value in given if kind == "output" and value.exists()]
+    for value in (value for kind, value in given if kind in FILE_KINDS):
+        for source in value if isinstance(value, list) else [value]:
+            path, _, layer = source.partition("|layername=")
+            if writes_layers and layer and layer.lower() not in LAYER_TITLES:
+                continue
+            if os.path.exists(path) and any(out.samefile(path) for out in outputs):
+                raise ExutoireError(
+                    "{path} is an input, and would be overwritten. Choose another output, or "
+                    "name the input's layer with |layername=.",
+                    path=path,
                 )
-                if not spared and any(
-                    out.exists() and os.path.exists(path) and out.samefile(path) for out in outputs
-                ):  # noqa: PTH110
-                    raise ExutoireError(
-                        "{path} is an input, and would be overwritten. Choose another output, or "
-                        "name the input's layer with |layername=.",
-                        path=path,
-                    )

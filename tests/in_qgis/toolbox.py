@@ -1,0 +1,178 @@
+"""The Processing algorithms in the desktop: dialog, batch, model, selection and Cancel."""
+
+import os
+import sys
+
+sys.path.insert(0, os.environ["EXUTOIRE_TEST_SCRIPTS"])
+
+import processing
+from driver import VALLEY, WORK, children, facts, iface, install_zip, pause, play, screenshot
+from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+from qgis.core import (
+    QgsApplication,
+    QgsFeatureRequest,
+    QgsProcessingAlgRunnerTask,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingFeedback,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildParameterSource,
+    QgsProcessingModelOutput,
+    QgsProject,
+    QgsVectorLayer,
+)
+
+DEM, COVER, ROADS, OUTLETS = (
+    str(VALLEY / name) for name in ("dem.tif", "landcover.tif", "roads.geojson", "outlets.csv")
+)
+FLOODS = {"DEM": DEM, "OUTLETS": OUTLETS, "LANDCOVER": COVER, "OUT": "TEMPORARY_OUTPUT"}
+Source = QgsProcessingModelChildParameterSource
+
+
+def column(source, name):
+    return [feature[name] for feature in QgsVectorLayer(source).getFeatures()]
+
+
+def in_background(algorithm, values, cancel=False):
+    context, feedback, ended = QgsProcessingContext(), QgsProcessingFeedback(), []
+    task = QgsProcessingAlgRunnerTask(algorithm, values, context, feedback)
+    task.executed.connect(lambda *outcome: ended.append(outcome))
+    QgsApplication.taskManager().addTask(task)
+    if cancel:
+        yield lambda: feedback.progress() > 0
+        task.cancel()
+    yield lambda: ended
+    return (*ended[0], feedback.progress())
+
+
+def chained_model():
+    model = QgsProcessingModelAlgorithm("chain", "tests")
+    steps = {
+        "crossings": {"DEM": DEM, "ROADS": ROADS, "THRESHOLD_KM2": 10, "LOAD_LAYERS": False},
+        "floods": {"DEM": DEM, "COVER": "forest=100", "LEGEND": "aafc", "LOAD_LAYERS": False},
+    }
+    for name, values in steps.items():
+        child = QgsProcessingModelChildAlgorithm(f"exutoire:{name}")
+        child.setChildId(name)
+        for key, value in values.items():
+            child.addParameterSources(key, [Source.fromStaticValue(value)])
+        if name == "floods":
+            child.addParameterSources(
+                "OUTLETS", [Source.fromChildOutput("crossings", "OUT_OUTLETS")]
+            )
+            output = QgsProcessingModelOutput("study")
+            output.setChildOutputName("OUT")
+            child.setModelOutputs({"study": output})
+        model.addChildAlgorithm(child)
+    model.updateDestinationParameters()
+    model.toFile(str(WORK / "chain.model3"))
+    saved = QgsProcessingModelAlgorithm()
+    saved.fromFile(str(WORK / "chain.model3"))
+    return saved
+
+
+def scenario():
+    plugin, project, registry = (
+        install_zip(),
+        QgsProject.instance(),
+        QgsApplication.processingRegistry(),
+    )
+    facts["algorithms"] = sorted(each.name() for each in plugin.provider.algorithms())
+    floods = registry.createAlgorithmById("exutoire:floods")
+
+    points = QgsVectorLayer(
+        f"file://{OUTLETS}?xField=lon&yField=lat&crs=EPSG:4269", "outlets", "delimitedtext"
+    )
+    project.addMapLayer(points)
+    dialog = processing.createAlgorithmDialog("exutoire:floods", FLOODS | {"OUTLETS": points.id()})
+    dialog.resize(1000, 800)
+    dialog.show()
+    yield from screenshot("toolbox", dialog)
+    dialog.runButton().click()
+    yield lambda: project.mapLayersByName("Basins")
+    basins = project.mapLayersByName("Basins")[0]
+    facts["dialog"] = (
+        [each["q100"] for each in basins.getFeatures()],
+        basins.renderer().type(),
+        basins.labelsEnabled(),
+    )
+    dialog.close()
+    iface.setActiveLayer(basins)
+    iface.zoomToActiveLayer()
+    yield from screenshot("loaded")
+
+    points.selectByExpression("id = 'Petit ponceau'")
+    selection = QgsProcessingFeatureSourceDefinition(points.id(), True)
+    done = processing.run(
+        "exutoire:basins", {"DEM": DEM, "OUTLETS": selection, "OUT": "TEMPORARY_OUTPUT"}
+    )
+    facts["selected"] = column(done["OUT_BASINS"], "id")
+    scratch = processing.run(
+        "native:savefeatures", {"INPUT": points, "OUTPUT": str(WORK / "points.gpkg")}
+    )["OUTPUT"]
+    filtered = QgsVectorLayer(scratch)
+    filtered.setSubsetString("id LIKE 'Ponceau%'")
+    done = processing.run("exutoire:floods", FLOODS | {"OUTLETS": filtered, "LEGEND": "aafc"})
+    facts["filtered"] = column(done["OUT_BASINS"], "id")
+    table = processing.run(
+        "exutoire:estimate",
+        {"BASINS": QgsVectorLayer(done["OUT_BASINS"]), "OUT": str(WORK / "q.csv")},
+    )
+    facts["estimated"] = sorted(set(column(table["OUT"], "id")))
+    processing.run("exutoire:export", {"RESULTS": done["OUT"], "OUT": str(WORK / "report.html")})
+    try:
+        processing.run(
+            "exutoire:floods", {"DEM": DEM, "OUTLETS": OUTLETS, "OUT": "TEMPORARY_OUTPUT"}
+        )
+    except QgsProcessingException as error:
+        facts["refused"] = str(error)
+
+    batch = BatchAlgorithmDialog(registry.createAlgorithmById("exutoire:streams"))
+    rows = [
+        {"DEM": DEM, "THRESHOLD_KM2": area, "OUT": str(WORK / f"batch{area}.gpkg")}
+        for area in (1, 5)
+    ]
+    panel = batch.mainWidget()
+    panel.addRow(len(rows) - panel.batchRowCount())
+    for wrappers, row in zip(panel.wrappers, rows, strict=True):
+        for wrapper in filter(None, wrappers):
+            if (name := wrapper.parameterDefinition().name()) in row:
+                wrapper.setParameterValue(row[name], QgsProcessingContext())
+        panel.tblParameters.cellWidget(
+            rows.index(row) + 1, panel.parameter_to_column["OUT"]
+        ).setValue(row["OUT"])
+    batch.show()
+    batch.runAlgorithm()
+    facts["batch"] = [min(column(f"{row['OUT']}|layername=streams", "area_km2")) for row in rows]
+    batch.close()
+
+    succeeded, *_ = yield from in_background(
+        chained_model(), {"floods:study": str(WORK / "model.gpkg")}
+    )
+    facts["model"] = succeeded, sorted(column(f"{WORK}/model.gpkg|layername=basins", "area_km2"))
+
+    slow = {
+        "DEM": DEM,
+        "COVER": "forest=100",
+        "THRESHOLD_KM2": 0.002,
+        "OUT": str(WORK / "cancelled.gpkg"),
+    }
+    succeeded, *_ = yield from in_background(
+        registry.createAlgorithmById("exutoire:network"), slow, cancel=True
+    )
+    facts["cancelled"] = succeeded, [file.name for file in WORK.glob("*cancelled*")]
+
+    facts["twenty"] = []
+    for _ in range(20):
+        in_memory = points.materialize(QgsFeatureRequest().setLimit(1))
+        succeeded, results, progress = yield from in_background(
+            floods, FLOODS | {"OUTLETS": in_memory}
+        )
+        facts["twenty"].append((succeeded, progress, *column(results["OUT_BASINS"], "q100")))
+    yield pause(0.2)
+    facts["processes"] = children()
+
+
+play(scenario)
