@@ -78,7 +78,7 @@
   </renderer-v2>
   {% if layer == "basins" %}
   {# On the layer, not the symbols, so that a nested basin does not darken. #}
-  <layerOpacity>0.5</layerOpacity>
+  <layerOpacity>0.42</layerOpacity>
   {{ labels("id || '\\n" ~ title ~ "' || " ~ figure, 4) }}
   {% endif %}
 {% endif %}

@@ -19,7 +19,7 @@ from .limits import check_report_size
 from .names import climate_name
 from .sheet import Sheet, summary
 
-PAGE_WIDTH_PX = 640
+PAGE_WIDTH_PX = 600
 
 
 def report_html(layers: Layers) -> str:

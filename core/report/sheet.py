@@ -69,17 +69,18 @@ class Sheet:
             for row in self.layers["warnings"].itertuples()
         ]
 
-    def flows(self, scenario: str = "current", horizon: str = "") -> Table:
+    def flows(self, scenario: str = "current", horizon: str = "", narrow: bool = False) -> Table:
         rational, regional = (
             self.estimate(method, scenario, horizon).itertuples()
             for method in ("rational", "regional")
         )
+        interval = "80\N{NO-BREAK SPACE}%" if narrow else tr("80 % interval")
         header = [
             tr("T (years)"),
             name_of("rational"),
-            tr("80 % interval"),
+            interval,
             name_of("regional"),
-            tr("80 % interval"),
+            interval,
         ]
         rows = [
             [short(one.return_period), *_with_interval(one), *_with_interval(other)]

@@ -13,6 +13,10 @@ HIGHEST_FILL_M = 15.0
 # A shallow pond has an easy way out of its own: it does not justify a cut through a ridge.
 CREST_OVER_POND_DEPTH = 8.0
 ROAD_HALF_WIDTH_M = 40.0
+# Behind a culvert's scoured inlet, or on a plain, no ground in reach is lower than the floor of
+# the pond. A deep pond may then be cut to ground that is higher by this share of its depth.
+SLACK_SHARE = 1 / 3
+LEAST_SLACK_DEPTH_M = 1.0
 
 
 def least_pond_depth_m(cell_m: float) -> float:
@@ -86,11 +90,17 @@ def _search(
         if not (well_fed[index] or _is_wide(z, offsets, pit, z[pit] + depth, pond)):
             continue
         least = np.inf
-        for origin in _floor_edge(z, offsets, pit):
-            for ray in rays:
-                volume, last = _cast(heights, roads, origin, ray, depth, longest_m, reach_m, least)
-                if volume < least:
-                    least, cuts[count] = volume, (labels[index], origin, last)
+        origins = _floor_edge(z, offsets, pit)
+        for slack_m in (0.0, depth * SLACK_SHARE):
+            for origin in origins:
+                for ray in rays:
+                    volume, last = _cast(
+                        heights, roads, origin, ray, depth, slack_m, longest_m, reach_m, least
+                    )
+                    if volume < least:
+                        least, cuts[count] = volume, (labels[index], origin, last)
+            if least < np.inf or not well_fed[index] or depth < LEAST_SLACK_DEPTH_M:
+                break
         count += least < np.inf
     return cuts[:count]
 
@@ -139,17 +149,18 @@ def _floor_edge(z: np.ndarray, offsets: np.ndarray, pit: int) -> list[int]:
 @kernel
 def _cast(
     heights: np.ndarray, roads: np.ndarray, origin: int, ray: np.ndarray, depth: float,
-    longest_m: float, reach_m: float, to_beat: float,
+    slack_m: float, longest_m: float, reach_m: float, to_beat: float,
 ) -> tuple[float, int]:  # fmt: skip
     """The volume of a cut along a ray and its last cell; infinite if it does not get through."""
     columns = heights.shape[1]
     row, column = divmod(origin, columns)
     floor, step_m = heights[row, column], ray[2]
-    volume, length_m = 0.0, 0.0
+    volume, length_m, crossed = 0.0, 0.0, False
     for step in range(1, int(reach_m / step_m) + 1):
         r, c = row + round(step * ray[0]), column + round(step * ray[1])
         rise = heights[r, c] - floor
-        if rise < 0:
+        crossed |= rise >= depth
+        if rise < slack_m * crossed:
             return volume, r * columns + c
         if not rise <= HIGHEST_FILL_M or (step == 1 and rise == 0):
             break

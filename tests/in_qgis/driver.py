@@ -91,7 +91,7 @@ def play(scenario):
 
     def finish():
         (WORK / "facts.json").write_text(json.dumps(facts, default=str))
-        QgsProject.instance().setDirty(False)
+        QgsProject.instance().clear()
         iface.actionExit().trigger()
 
     def tick():
