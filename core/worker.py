@@ -98,7 +98,7 @@ def main() -> None:
     lines = os.fdopen(os.dup(0), "rb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that drafts are removed
-    requests: queue.Queue[bytes] = queue.Queue()
+    inbox: queue.Queue[bytes] = queue.Queue()
 
     def send(**message: Any) -> None:
         print(json.dumps(message), file=answers, flush=True)
@@ -106,7 +106,7 @@ def main() -> None:
     def listen() -> None:
         """A closed input means that QGIS is gone: stop, even in the middle of a job."""
         for line in lines:
-            requests.put(line)
+            inbox.put(line)
         os.kill(os.getpid(), signal.SIGTERM)
         time.sleep(GRACE_S)
         os._exit(1)
@@ -115,7 +115,7 @@ def main() -> None:
         threading.Thread(target=listen, daemon=True).start()
         send(ready=VERSION)
         while True:
-            request = json.loads(requests.get())
+            request = json.loads(inbox.get())
             arguments = request["arguments"]
             with (
                 speaking(arguments.get("lang")),

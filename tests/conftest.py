@@ -35,6 +35,13 @@ def valley(tmp_path_factory):
     )
 
 
+@pytest.fixture(scope="session")
+def plugin_zip(tmp_path_factory):
+    path = tmp_path_factory.mktemp("zip") / "exutoire.zip"
+    subprocess.run([sys.executable, ROOT / "scripts" / "build_zip.py", path], check=True)
+    return path
+
+
 def command(*words, **options):
     line = [sys.executable, "-P", "-m", "exutoire", *map(str, words)]
     return subprocess.run(line, capture_output=True, text=True, check=False, **options)

@@ -1,6 +1,7 @@
 import ast
 import re
 import string
+from functools import cache
 
 import pytest
 from conftest import ROOT
@@ -37,6 +38,7 @@ def has_words(text):
     return bool(re.search("[a-zA-Z]", re.sub("{[^}]*}", "", text)))
 
 
+@cache
 def sentences():
     found = [text for tool in TOOLS.values() for text in (tool.title, tool.summary)]
     for name, call in (*calls("core"), *calls("plugin")):

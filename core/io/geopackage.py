@@ -28,6 +28,15 @@ _STYLES_TABLE = """CREATE TABLE IF NOT EXISTS layer_styles (
     styleName TEXT(30), styleQML TEXT, styleSLD TEXT, useAsDefault BOOLEAN, description TEXT,
     owner TEXT(30), ui TEXT(30), update_time DATETIME DEFAULT (strftime('%Y-%m-%dT%H:%M:%fZ','now'))
 )"""
+_FORGET = {
+    "gpkg_contents": "DELETE FROM gpkg_contents WHERE table_name = ?",
+    "gpkg_geometry_columns": "DELETE FROM gpkg_geometry_columns WHERE table_name = ?",
+    "gpkg_extensions": "DELETE FROM gpkg_extensions WHERE table_name = ?",
+    "gpkg_ogr_contents": "DELETE FROM gpkg_ogr_contents WHERE table_name = ?",
+    "gpkg_metadata_reference": "DELETE FROM gpkg_metadata_reference WHERE table_name = ?",
+    "gpkg_data_columns": "DELETE FROM gpkg_data_columns WHERE table_name = ?",
+    "layer_styles": "DELETE FROM layer_styles WHERE f_table_name = ? AND styleName = 'Exutoire'",
+}
 
 
 def check_target(path: Path, names: tuple[str, ...]) -> list[str]:
@@ -128,20 +137,9 @@ def _drop(database: sqlite3.Connection, name: str) -> None:
     database.execute(f'DROP TABLE IF EXISTS "{name}"')
     database.execute(f'DROP TABLE IF EXISTS "rtree_{name}_geom"')
     present = {row[0] for row in database.execute("SELECT name FROM sqlite_master")}
-    registers = {
-        "gpkg_contents",
-        "gpkg_geometry_columns",
-        "gpkg_extensions",
-        "gpkg_ogr_contents",
-        "gpkg_metadata_reference",
-        "gpkg_data_columns",
-    }
-    for register in registers & present:
-        database.execute(f"DELETE FROM {register} WHERE table_name = ?", [name])
-    if "layer_styles" in present:
-        database.execute(
-            "DELETE FROM layer_styles WHERE f_table_name = ? AND styleName = ?", [name, OWNER]
-        )
+    for register, statement in _FORGET.items():
+        if register in present:
+            database.execute(statement, [name])
 
 
 def _store_styles(database: sqlite3.Connection, layers: Layers) -> None:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 import sys
 import warnings
 from collections.abc import Iterator
@@ -187,7 +188,7 @@ def _opened(location: str) -> Iterator[Any]:
             with rasterio.open(location) as dataset:
                 yield dataset
     except (RasterioError, UnicodeError) as error:
-        reason = str(error.__cause__ or error).replace(location, public(location)).rstrip(".")
+        reason = re.sub(r"\?\S*|(?<=//)[^/@\s]*@", "", str(error.__cause__ or error)).rstrip(".")
         if is_remote(location):
             raise ExutoireError(
                 "{path} could not be fetched ({reason}). Check the address, the connection and "

@@ -15,6 +15,7 @@ from ..text import to_number
 from .windows import Router
 
 Columns = dict[str, list[Any]]
+BESIDE_M = 15.0
 
 
 def route_extent(router: Router, extent: str | None) -> tuple[Terrain, Reaches]:
@@ -46,19 +47,18 @@ def edge_flags(terrain: Terrain, cells: np.ndarray) -> list[str]:
 def cut_columns(terrain: Terrain, threshold_km2: float, beside: Catchment | None = None) -> Columns:
     """The user's culverts, and the other cuts that carry a stream; all, or those by a basin."""
     cuts = terrain.cuts
-    chosen = np.flatnonzero((cuts.areas_m2 > threshold_km2 * 1e6) | (cuts.kinds == "culvert"))
+    chosen = np.arange(len(cuts.lines))
     if beside:
-        window = beside.window
-        points, owners = shapely.get_coordinates(cuts.lines[chosen], return_index=True)
-        near, reach = set(), max(terrain.grid.cells(15), 2)
-        places = np.floor(points).astype(int) - (window.left, window.top)
-        within = ((places >= -reach) & (places < np.array(window.shape[::-1]) + reach)).all(axis=1)
-        for (column, row), owner in zip(places[within].tolist(), owners[within], strict=True):
-            if beside.mask[
-                max(row - reach, 0) : row + reach + 1, max(column - reach, 0) : column + reach + 1
-            ].any():
-                near.add(owner)
-        chosen = chosen[sorted(near)]
+        reach = max(terrain.grid.cells(BESIDE_M), 2)
+        box, (left, top, right, bottom) = beside.window.padded(reach), cuts.bounds
+        chosen = chosen[
+            (left < box.right) & (right > box.left) & (top < box.bottom) & (bottom > box.top)
+        ]
+    chosen = chosen[
+        (cuts.areas_m2[chosen] > threshold_km2 * 1e6) | (cuts.kinds[chosen] == "culvert")
+    ]
+    if beside:
+        chosen = chosen[_touching(cuts.lines[chosen], beside, reach)]
     return {
         "kind": cuts.kinds[chosen].tolist(),
         "depth_m": cuts.depths_m[chosen].tolist(),
@@ -81,6 +81,19 @@ def crossing_columns(terrain: Terrain, reaches: Reaches, roads: np.ndarray) -> C
         "flags": edge_flags(terrain, cells),
         "geometry": list(terrain.grid.on_map(shapely.points(terrain.centres(cells)))),
     }
+
+
+def _touching(lines: np.ndarray, catchment: Catchment, reach: int) -> np.ndarray:
+    """The indices of the lines that have a vertex in a basin, or `reach` cells from it."""
+    points, owners = shapely.get_coordinates(lines, return_index=True)
+    window, around = catchment.window, reach * (np.indices((3, 3)).reshape(2, 1, 9) - 1)
+    columns, rows = points.T.astype(int)[:, :, None] + around
+    # The mask's border is empty, so what is clipped onto it counts as outside.
+    rows, columns = (
+        np.clip(rows - window.top, 0, window.shape[0] - 1),
+        np.clip(columns - window.left, 0, window.shape[1] - 1),
+    )
+    return np.unique(owners[catchment.mask[rows, columns].any(axis=1)])
 
 
 def _window_of(extent: str, grid: Grid) -> Window:

@@ -7,16 +7,15 @@ Lindsay and Dhun (2015), doi:10.1080/13658816.2014.975715. Cuts are straight, as
 import numpy as np
 
 from .d8 import in_bands, kernel, neighbour_offsets
-from .depressions import Passes, Pits
+from .depressions import Passes, Pits, Ponds
 
 HIGHEST_FILL_M = 15.0
 # A shallow pond has an easy way out of its own: it does not justify a cut through a ridge.
 CREST_OVER_POND_DEPTH = 8.0
 ROAD_HALF_WIDTH_M = 40.0
-# Behind a culvert's scoured inlet, or on a plain, no ground in reach is lower than the floor of
-# the pond. A deep pond may then be cut to ground that is higher by this share of its depth.
-SLACK_SHARE = 1 / 3
-LEAST_SLACK_DEPTH_M = 1.0
+LEAST_RETRIED_DEPTH_M = 1.0
+FLOOR_SHARE = 0.15  # of a pond's depth: pits this near its lowest are on its floor
+SLACK_SHARE = 1 / 3  # and a second try may end this far above the floor
 
 
 def least_pond_depth_m(cell_m: float) -> float:
@@ -27,7 +26,7 @@ def least_pond_depth_m(cell_m: float) -> float:
 def find_cuts(
     heights: np.ndarray,
     pits: Pits,
-    overflows: np.ndarray,
+    ponds: Ponds,
     roads: np.ndarray,
     cell_sides_m: tuple[float, float],
     longest_m: float,
@@ -37,21 +36,41 @@ def find_cuts(
     `roads` marks the cells near a road, or is empty; these do not count towards `longest_m`.
     """
     cell_m = float(np.sqrt(np.prod(cell_sides_m)))
-    depths = overflows - heights.ravel()[pits.cells]
-    deep = np.flatnonzero(depths >= least_pond_depth_m(cell_m))
     least_cells = int(np.clip(40 / cell_m**2, 16, 40))
-    well_fed = _count(pits.labels.ravel(), len(pits.cells))[deep] >= 2 * least_cells
+    well_fed = _count(pits.labels.ravel(), len(pits.cells)) >= 2 * least_cells
     span_m = longest_m + (2 * ROAD_HALF_WIDTH_M if roads.size else 0)
     count = 8 * int(np.clip(span_m / cell_m, 1, 12))
     angles = np.arange(count) * 2 * np.pi / count
     rays = np.column_stack([np.sin(angles), np.cos(angles)])
     rays /= np.abs(rays).max(axis=1, keepdims=True)
     rays = np.column_stack([rays, np.hypot(*(rays * cell_sides_m[::-1]).T)])
-    found = in_bands(
-        _search, heights.shape, heights, roads, deep, pits.cells[deep], depths[deep],
-        well_fed, least_cells, rays, longest_m, 3 * span_m,
-    )  # fmt: skip
-    return np.concatenate(found)
+
+    def search(labels: np.ndarray, depths: np.ndarray, slack_share: float) -> np.ndarray:
+        found = in_bands(
+            _search, heights.shape, heights, roads, labels, pits.cells[labels], depths[labels],
+            well_fed[labels], least_cells, rays, slack_share, longest_m, 3 * span_m,
+        )  # fmt: skip
+        return np.concatenate(found)
+
+    floors, least_m = heights.ravel()[pits.cells], least_pond_depth_m(cell_m)
+    depths = ponds.overflows - floors
+    cuts = search(np.flatnonzero(depths >= least_m), depths, 0.0)
+
+    # Behind a scoured inlet, or on a plain, no ground in reach is below the floor of the pond, and
+    # its lowest pit may lie far from the dam. Try again from all of its floor, and ask for less.
+    own_pond = depths >= max(least_m, LEAST_RETRIED_DEPTH_M)
+    uncut = own_pond.copy()
+    uncut[cuts[:, 0]] = False
+    owners = np.where(own_pond, np.arange(len(depths), dtype=np.int32), ponds.deepest)
+    depths = ponds.overflows[owners] - floors
+    on_floor = uncut[owners] & (depths >= (1 - FLOOR_SHARE) * depths[owners])
+    further = search(np.flatnonzero(on_floor), depths, SLACK_SHARE)
+    rows, columns = np.divmod(further[:, 1:].T, heights.shape[1])
+    further = further[
+        np.argsort(np.hypot(rows[1] - rows[0], columns[1] - columns[0]), kind="stable")
+    ]
+    _, shortest = np.unique(owners[further[:, 0]], return_index=True)
+    return np.concatenate([cuts, further[shortest]])
 
 
 def middle_cells(cuts: np.ndarray, columns: int) -> np.ndarray:
@@ -75,7 +94,7 @@ def _count(labels: np.ndarray, count: int) -> np.ndarray:
 def _search(
     first: int, end: int, heights: np.ndarray, roads: np.ndarray, labels: np.ndarray,
     cells: np.ndarray, depths: np.ndarray, well_fed: np.ndarray, least_cells: int,
-    rays: np.ndarray, longest_m: float, reach_m: float,
+    rays: np.ndarray, slack_share: float, longest_m: float, reach_m: float,
 ) -> np.ndarray:  # fmt: skip
     columns = heights.shape[1]
     z = heights.ravel()
@@ -90,17 +109,13 @@ def _search(
         if not (well_fed[index] or _is_wide(z, offsets, pit, z[pit] + depth, pond)):
             continue
         least = np.inf
-        origins = _floor_edge(z, offsets, pit)
-        for slack_m in (0.0, depth * SLACK_SHARE):
-            for origin in origins:
-                for ray in rays:
-                    volume, last = _cast(
-                        heights, roads, origin, ray, depth, slack_m, longest_m, reach_m, least
-                    )
-                    if volume < least:
-                        least, cuts[count] = volume, (labels[index], origin, last)
-            if least < np.inf or not well_fed[index] or depth < LEAST_SLACK_DEPTH_M:
-                break
+        for origin in _floor_edge(z, offsets, pit):
+            for ray in rays:
+                volume, last = _cast(
+                    heights, roads, origin, ray, depth, slack_share, longest_m, reach_m, least
+                )
+                if volume < least:
+                    least, cuts[count] = volume, (labels[index], origin, last)
         count += least < np.inf
     return cuts[:count]
 
@@ -149,7 +164,7 @@ def _floor_edge(z: np.ndarray, offsets: np.ndarray, pit: int) -> list[int]:
 @kernel
 def _cast(
     heights: np.ndarray, roads: np.ndarray, origin: int, ray: np.ndarray, depth: float,
-    slack_m: float, longest_m: float, reach_m: float, to_beat: float,
+    slack_share: float, longest_m: float, reach_m: float, to_beat: float,
 ) -> tuple[float, int]:  # fmt: skip
     """The volume of a cut along a ray and its last cell; infinite if it does not get through."""
     columns = heights.shape[1]
@@ -160,7 +175,7 @@ def _cast(
         r, c = row + round(step * ray[0]), column + round(step * ray[1])
         rise = heights[r, c] - floor
         crossed |= rise >= depth
-        if rise < slack_m * crossed:
+        if rise < slack_share * depth and (crossed or not slack_share):
             return volume, r * columns + c
         if not rise <= HIGHEST_FILL_M or (step == 1 and rise == 0):
             break
@@ -168,7 +183,7 @@ def _cast(
             length_m += step_m * (rise > depth / 4)  # the pond's own floor is no embankment
             if length_m > longest_m or rise > CREST_OVER_POND_DEPTH * depth:
                 break
-        volume += (rise + 0.01) * step_m
+        volume += (max(rise, 0) + 0.01) * step_m
         if volume >= to_beat:
             break
     return np.inf, origin

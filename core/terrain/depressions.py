@@ -45,14 +45,22 @@ def join(*passes: Passes) -> Passes:
     return np.concatenate([p[0] for p in passes]), np.concatenate([p[1] for p in passes])
 
 
-def spill(heights: np.ndarray, pits: Pits, passes: Passes) -> tuple[np.ndarray, np.ndarray, Passes]:
-    """Each pit's final water level, the level at which it reaches a lower pit, and the passes
-    that matter."""
+@dataclass(frozen=True)
+class Ponds:
+    """What flooding makes of each pit, by label."""
+
+    levels: np.ndarray  # of the water in the end
+    overflows: np.ndarray  # the level at which the pit reaches a lower one
+    deepest: np.ndarray  # the label of the lowest pit under the same water
+    passes: Passes  # those that matter
+
+
+def spill(heights: np.ndarray, pits: Pits, passes: Passes) -> Ponds:
     order = _rising_order(passes[1])
     pairs, rising = passes[0].take(order, axis=0), passes[1].take(order)
     del order
-    levels, overflows, count = _flood(pairs, rising, heights.ravel()[pits.cells])
-    return levels, overflows, (pairs[:count], rising[:count])
+    levels, overflows, deepest, count = _flood(pairs, rising, heights.ravel()[pits.cells])
+    return Ponds(levels, overflows, deepest, (pairs[:count], rising[:count]))
 
 
 def fill(heights: np.ndarray, labels: np.ndarray, levels: np.ndarray) -> np.ndarray:
@@ -184,7 +192,7 @@ def _spanning(pairs: np.ndarray, order: np.ndarray, parents: np.ndarray) -> np.n
 @kernel
 def _flood(
     pairs: np.ndarray, passes: np.ndarray, floors: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, int]:
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
     """Raise the water pass by pass: ponds merge into the deepest until they find a way out.
 
     The passes that were used are moved to the front, and counted.
@@ -210,8 +218,9 @@ def _flood(
         passes[used] = passes[index]
         used += 1
     for label in range(len(floors)):
-        levels[label] = levels[_root(parents, label)]
-    return levels, overflows, used
+        parents[label] = _root(parents, label)
+        levels[label] = levels[parents[label]]
+    return levels, overflows, parents, used
 
 
 @kernel

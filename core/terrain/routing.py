@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -38,6 +39,11 @@ class Cuts:
     lines: np.ndarray  # in cell coordinates
     depths_m: np.ndarray
     areas_m2: np.ndarray  # drained through the cut
+
+    @cached_property
+    def bounds(self) -> np.ndarray:
+        """Left, top, right and bottom, each a row."""
+        return np.ascontiguousarray(shapely.bounds(self.lines).T)
 
 
 @dataclass(frozen=True)
@@ -85,20 +91,20 @@ def route(
     kinds, lines, depths_m, burnt = _burn(ground, frame, grid.cell_m, earthworks, edits)
 
     pits = depressions.find_pits(heights, step_lengths, drain)
-    levels, overflows, tree = depressions.spill(heights, pits, pits.passes)
+    ponds = depressions.spill(heights, pits, pits.passes)
     breaches, breach_depths_m = np.empty((0, 3), np.int64), np.empty(0)
     if earthworks.breach_m or len(earthworks.roads):
         roads = _near_roads(earthworks.roads, grid, frame)
         breaches = breaching.find_cuts(
-            heights, pits, overflows, roads, grid.cell_sides_m, earthworks.breach_m
+            heights, pits, ponds, roads, grid.cell_sides_m, earthworks.breach_m
         )
         del roads
     if len(breaches):
         lowered, former, breach_depths_m, opened = breaching.dig(heights, pits.labels, breaches)
         edits.append((lowered, former))
-        levels, _, tree = depressions.spill(heights, pits, depressions.join(tree, opened))
-    filled = depressions.fill(heights, pits.labels, levels)
-    del pits, levels, overflows, tree
+        ponds = depressions.spill(heights, pits, depressions.join(ponds.passes, opened))
+    filled = depressions.fill(heights, pits.labels, ponds.levels)
+    del pits, ponds
     for cells, former in reversed(edits):
         ground[cells] = former
 

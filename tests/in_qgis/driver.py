@@ -8,8 +8,8 @@ import traceback
 from pathlib import Path
 
 from qgis import utils
-from qgis.core import QgsCoordinateTransform, QgsPointXY, QgsProject
 from qgis.core import QgsCoordinateReferenceSystem as Crs
+from qgis.core import QgsCoordinateTransform, QgsPointXY, QgsProject
 from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
 from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtWidgets import QApplication
