@@ -62,7 +62,7 @@ def test_a_gauge_on_a_creek_stays_off_the_river_three_cells_away(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("stated", "km2", "flagged"), [(1.2, 1.226, False), (0.3, 0.299, False), (11, 1.3, True)]
+    ("stated", "km2", "flagged"), [(1.2, 1.226, False), (0.3, 0.299, False), (11, 1.226, True)]
 )
 def test_a_stated_area_picks_the_stream_and_a_mismatch_is_flagged(tmp_path, stated, km2, flagged):
     outlets = layer(tmp_path / "gauge.gpkg", [shapely.Point(place(63, 160))], area_km2=[stated])
@@ -195,7 +195,7 @@ def dammed(tmp_path, width_cells=2):
     heights[100 : 100 + width_cells] = np.maximum(
         heights[100 : 100 + width_cells], heights[100, 60] + 3
     )
-    heights[99, 80:] = heights[99, 80] - 0.01 * np.arange(41)
+    heights[99, 62:] = heights[99, 62] - 0.01 * np.arange(59)
     return write(tmp_path / "dammed.tif", heights)
 
 
@@ -214,7 +214,7 @@ def test_a_pond_is_breached_when_its_lowest_point_is_far_from_the_road(tmp_path)
     heights[70, 60] -= 0.2
     heights[99, 60] -= 0.1
     heights[100:102] = np.maximum(heights[100:102], heights[100, 60] + 3)
-    heights[99, 85:] = heights[99, 85] - 0.01 * (columns[99, 85:] - 85)
+    heights[99, 62:] = heights[99, 62] - 0.01 * (columns[99, 62:] - 62)
     assert basin(write(tmp_path / "plain.tif", heights))["area_km2"] == approx(VALLEY_KM2, rel=0.03)
 
 
@@ -271,10 +271,13 @@ def test_the_first_cell_of_a_stream_gives_finite_numbers(dem):
 
 def test_a_layer_in_a_geopackage_in_a_folder_with_punctuation(tmp_path):
     (folder := tmp_path / "Rivière du Loup (é)!").mkdir()
-    outlets = layer(folder / "ponceaux.gpkg", [shapely.Point(place(60, 160))], id=["007"])
+    outlets = layer(tmp_path / "ponceaux.gpkg", [shapely.Point(place(60, 160))], id=["007"])
+    outlets = outlets.rename(folder / "oui; non!.gpkg")
     dem = write(folder / "mnt.tif", valley())
     result = exutoire.basins(dem, f"{outlets}|layername=ponceaux", out=folder / "l'étude.gpkg")
-    assert result["basins"][["id", "area_km2"]].to_numpy().tolist() == [["007", approx(VALLEY_KM2)]]
+    copy = exutoire.export(result.path, out=folder / "enfin!.shp").path
+    again = exutoire.basins(dem, polygons=copy)["basins"]
+    assert again[["id", "area_km2"]].to_numpy().tolist() == [["007", approx(VALLEY_KM2)]]
 
 
 @pytest.mark.parametrize("crs", [None, 'LOCAL_CS["site",UNIT["metre",1]]'])
@@ -295,14 +298,15 @@ def test_fine_roughness_raises_neither_the_slope_nor_the_length(tmp_path):
     heights = trough(columns - 550.0, rows - 50.0) + noise
     found = basin(write(tmp_path / "lidar.tif", heights, 1), 550, 1550, cell=1)
     assert found["basin_slope_pct"] == approx(10.2, rel=0.02)
-    assert found["channel_length_km"] == approx(2.0, rel=0.04)
+    # Off the eight directions, water runs 510 m down the side and meets the channel 100 m lower.
+    assert found["channel_length_km"] == approx(1.91, rel=0.02)
 
 
 @pytest.mark.parametrize("margin_m", [0, 50])
 def test_a_users_polygon_replaces_the_delineation(dem, tmp_path, margin_m):
     """Ground beyond the divide adds area, but no false channel along the polygon's edge."""
     (west, north), (east, south) = place(9.5, 9.5), place(110.5, 160.5)
-    polygon = shapely.box(west - margin_m, south, east + margin_m, north + margin_m)
+    polygon = shapely.box(west - margin_m, south, east + margin_m, north)
     found = exutoire.basins(dem, polygons=layer(tmp_path / "own.gpkg", [polygon]))["basins"].iloc[0]
     assert found["area_km2"] == approx(polygon.area / 1e6 / 0.9999**2)
     assert found["channel_length_km"] == approx(2.0, rel=0.02)

@@ -30,9 +30,9 @@ def province(tmp_path_factory):
         * ndimage.zoom(
             random.normal(size=(1500 // width, 4000 // width)), width, order=3 if width > 5 else 1
         )
-        for width, relief in ((100, 14), (20, 2), (5, 0.4))
+        for width, relief in ((100, 5), (20, 1), (5, 0.3))
     )
-    dem = write(folder / "dem.tif", heights + 0.03 * np.arange(1500)[:, None], tiled=True)
+    dem = write(folder / "dem.tif", heights + 0.1 * np.arange(1500)[:, None], tiled=True)
     reaches = (
         exutoire.streams(dem, threshold_km2=0.5)["streams"]
         .query("area_km2 < 40")
@@ -46,7 +46,7 @@ def province(tmp_path_factory):
 
 @pytest.fixture
 def small_groups(monkeypatch):
-    monkeypatch.setattr(batches, "WHOLE_UP_TO_CELLS", 0)
+    monkeypatch.setattr(windows, "WHOLE_UP_TO_CELLS", 0)
     monkeypatch.setattr(batches, "TILE_CELLS", 1024)
 
 
@@ -73,6 +73,17 @@ def test_a_window_gives_the_basin_of_the_whole_dem(province):
             == whole.iloc[index].drop(["id", "geometry"]).dropna().to_dict()
         )
     assert np.median(sizes) < 2_500_000
+
+
+def test_a_deep_closed_basin_is_not_judged_from_a_window(tmp_path):
+    """A bowl 3,000 cells wide fills to its rim, so a point near its notch drains all of it."""
+    rows, columns = np.mgrid[:1500, :3000]
+    bowl = 100 + 60 * np.hypot((rows - 750) / 750, (columns - 1500) / 1500).clip(0, 1)
+    bowl[750, 2900:] = np.linspace(bowl[750, 2899], 150, 100)
+    bowl[730:770, 2800:2840] -= 20  # a hollow that the first window sees
+    assert (
+        basin(write(tmp_path / "bowl.tif", bowl), 2980, 750)["area_km2"] > 0.95 * np.pi * 7.5 * 15
+    )
 
 
 def test_a_job_too_large_is_refused_with_a_cell_size_that_fits(province):

@@ -3,12 +3,13 @@
 import itertools
 import warnings
 from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
 import pandas as pd
 import pyogrio
 
-from .files import replacing, workshop
+from .files import aliased, replacing, unwritable, workshop
 from .layers import Layers
 from .tables import FORMULA_MARKS
 
@@ -26,8 +27,8 @@ def write_tables(path: Path, layers: Layers) -> None:
     main = next(name for name in ("quantiles", *MAIN_LAYERS) if name in layers)
     with workshop(path) as folder:
         for name in {main, "basins", "warnings", "provenance"} & set(layers):
-            _csv(folder / _file_name(path, name, main), layers[name])
-        _move_all(folder, path.parent)
+            _csv(folder / f"{name}{path.suffix}", layers[name])
+        _move_all(folder, path, main)
 
 
 def write_workbook(path: Path, layers: Layers) -> None:
@@ -61,29 +62,30 @@ def write_workbook(path: Path, layers: Layers) -> None:
 def write_maps(path: Path, layers: Layers) -> None:
     """One GeoJSON or Shapefile a layer; the main one takes the name given."""
     main, key = next(name for name in MAIN_LAYERS if name in layers), []
-    with workshop(path) as folder, warnings.catch_warnings():
+    with workshop(path) as folder, aliased(folder) as alias, warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)
         for name, table in layers.items():
             if not isinstance(table, gpd.GeoDataFrame) or not len(table):
                 continue
             table, file = (
                 table.drop(columns="workings", errors="ignore"),
-                folder / _file_name(path, name, main),
+                alias / f"{name}{path.suffix}",
             )
+            options: dict[str, Any] = {"layer_options": {"RFC7946": "YES"}}
             if path.suffix.lower() == ".shp":
                 short = short_names([column for column in table if column != "geometry"])
-                key += [(file.name, brief, full) for full, brief in short.items()]
-                pyogrio.write_dataframe(table.rename(columns=short), file, encoding="UTF-8")
-            else:
-                pyogrio.write_dataframe(
-                    table.to_crs(4326), file, layer=name, layer_options={"RFC7946": "YES"}
-                )
+                key += [
+                    (_stem(path, name, main) + path.suffix, brief, full)
+                    for full, brief in short.items()
+                ]
+                table, options = table.rename(columns=short), {"encoding": "UTF-8"}
+            try:
+                pyogrio.write_dataframe(table if key else table.to_crs(4326), file, **options)
+            except RuntimeError as error:
+                raise unwritable(path, error) from error
         if key:
-            _csv(
-                folder / f"{path.stem}_fields.csv",
-                pd.DataFrame(key, columns=["file", "field", "full_name"]),
-            )
-        _move_all(folder, path.parent)
+            _csv(folder / "fields.csv", pd.DataFrame(key, columns=["file", "field", "full_name"]))
+        _move_all(folder, path, main)
 
 
 def short_names(names: list[str]) -> dict[str, str]:
@@ -123,10 +125,10 @@ def _csv(file: Path, table: pd.DataFrame) -> None:
     table.to_csv(file, index=False, float_format="%.9g", lineterminator="\n")
 
 
-def _file_name(path: Path, layer: str, main: str) -> str:
-    return path.name if layer == main else f"{path.stem}_{layer}{path.suffix}"
+def _stem(path: Path, layer: str, main: str) -> str:
+    return path.stem if layer == main else f"{path.stem}_{layer}"
 
 
-def _move_all(folder: Path, destination: Path) -> None:
+def _move_all(folder: Path, path: Path, main: str) -> None:
     for file in list(folder.iterdir()):
-        file.replace(destination / file.name)
+        file.replace(path.with_name(_stem(path, file.stem, main) + file.suffix))

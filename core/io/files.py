@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import sqlite3
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -62,6 +63,20 @@ def read_text(path: str | Path) -> str:
     if "\0" in text.rstrip("\0"):
         raise ExutoireError("{path} is not a text file. Save it as CSV or plain text.", path=path)
     return text.rstrip("\0\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+@contextmanager
+def aliased(path: Path) -> Iterator[Path]:
+    """A path that pyogrio reads as it stands: it takes "!" for an archive and ";" for an end."""
+    path = path.absolute()
+    if os.name == "nt" or not set("!;") & set(str(path)):
+        yield path
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        for file in path.parent.iterdir():  # with its side files
+            if file.name.startswith(path.stem):
+                Path(folder, re.sub("[!;]", "_", file.name)).symlink_to(file)
+        yield Path(folder, re.sub("[!;]", "_", path.name))
 
 
 @contextmanager

@@ -11,7 +11,7 @@ import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..errors import ExutoireError
-from .files import existing, unwritable, workshop
+from .files import aliased, existing, unwritable, workshop
 from .layers import FORMAT_VERSION, Layers
 from .styles import style_of
 
@@ -69,7 +69,8 @@ def read_result(path: Path) -> Layers:
     if "provenance" not in names:
         raise ExutoireError("{path} holds no results of Exutoire. Choose another file.", path=path)
     try:
-        layers = {name: pyogrio.read_dataframe(path.absolute(), layer=name) for name in names}
+        with aliased(path) as file:
+            layers = {name: pyogrio.read_dataframe(file, layer=name) for name in names}
     except (DataSourceError, DataLayerError) as error:
         raise _not_a_geopackage(path) from error
     versions = layers["provenance"].query("key == 'format_version'")["value"]
@@ -110,11 +111,11 @@ def _write_layer(path: Path, name: str, table: pd.DataFrame) -> None:
     options = {"DESCRIPTION": OWNER}
     if spatial and (len(table) < 1000 or name == "quantiles"):
         options["SPATIAL_INDEX"] = "NO"
-    with warnings.catch_warnings():
+    with aliased(path.parent) as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)
         pyogrio.write_dataframe(
             table,
-            path.absolute(),
+            folder / path.name,
             layer=name,
             driver="GPKG",
             geometry_type=GEOMETRY_TYPES[name] if spatial else None,

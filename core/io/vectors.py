@@ -3,6 +3,7 @@
 import warnings
 from dataclasses import dataclass
 from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from pyproj.exceptions import CRSError, ProjError
 from ..errors import ExutoireError
 from ..language import later, tr
 from ..terrain.grid import transformer
-from .files import existing
+from .files import aliased, existing
 from .tables import Aliases, Table, make_table
 
 KINDS = {"Point": later("points"), "LineString": later("lines"), "Polygon": later("polygons")}
@@ -64,9 +65,10 @@ def read_features(
 ) -> Features:
     """The features of a layer of `kind`, in `crs`; with `within`, only those near these bounds."""
     path, layer = split_source(source)
-    file = existing(path).absolute()
+    if layer == Path(path).stem and not path.lower().endswith(".gpkg"):
+        layer = None  # the one layer of a file, whose name an alias may change
     try:
-        with warnings.catch_warnings():
+        with aliased(existing(path)) as file, warnings.catch_warnings():
             warnings.simplefilter("ignore")
             layer = layer or _only_layer(path, pyogrio.list_layers(file), kind, usual_layer)
             own_crs = pyogrio.read_info(file, layer=layer)["crs"] or assumed_crs

@@ -15,7 +15,6 @@ from .survey import Survey, Surveyor
 from .windows import Explorer
 
 TILE_CELLS = 2048
-WHOLE_UP_TO_CELLS = 100_000_000
 SITES_A_TASK = 100
 
 
@@ -58,7 +57,7 @@ def plan(sites: list[Site], surveyor: Surveyor) -> list[Group]:
     ):
         return [Group(warm.window, sites)]
     wanted = sum(group.window.size for group in groups)
-    if len(groups) > 1 and whole.size <= min(2 * wanted, WHOLE_UP_TO_CELLS, router.most_cells()):
+    if len(groups) > 1 and whole.size <= 2 * wanted and router.affords_whole():
         groups = [Group(whole, [site for group in groups for site in group.sites])]
     # A window that is the whole DEM cannot grow, so its sites can be shared out freely.
     return [

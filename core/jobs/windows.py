@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import psutil
@@ -14,12 +15,14 @@ from ..io.dem import Dem
 from ..io.vectors import is_placed, read_features
 from ..options import TerrainOptions
 from ..terrain import snapping
+from ..terrain.breaching import HIGHEST_FILL_M
 from ..terrain.delineation import Catchment, delineate
 from ..terrain.divide import Divide
 from ..terrain.grid import Window
 from ..terrain.routing import BYTES_PER_CELL, MOST_CELLS, Earthworks, Terrain, clip_lines, route
 
 SMALL_CELLS = 4_000_000  # a DEM this small is routed whole
+WHOLE_UP_TO_CELLS = 100_000_000  # and one this large may be, where windows would serve badly
 MISMATCH = 0.2  # between a basin's area and the stated one
 
 # The last terrain routed and what it was made of, so that a further click costs no routing.
@@ -70,6 +73,9 @@ class Router:
                 cell_m=math.ceil(1.05 * self.dem.grid.cell_m * math.sqrt(window.size / most)),
             )
 
+    def affords_whole(self) -> bool:
+        return self.dem.grid.window.size <= min(WHOLE_UP_TO_CELLS, self.most_cells())
+
     def rounded_up(self, window: Window) -> Window:
         """The part of a window that is on the DEM, or all the DEM if that costs little more."""
         whole = self.dem.grid.window
@@ -89,41 +95,60 @@ class Router:
         )
 
 
+class Found(NamedTuple):
+    terrain: Terrain
+    outlet: snapping.Outlet
+    catchment: Catchment
+    divide: Divide
+
+    def is_sure(self, stated_km2: float | None) -> bool:
+        """Whether nothing suggests that a wider window would give another basin."""
+        area_km2 = self.terrain.areas_m2.flat[self.outlet.cells].sum() / 1e6
+        agrees = not stated_km2 or abs(area_km2 / stated_km2 - 1) <= MISMATCH
+        return agrees and self.divide.is_clear_of_window() and not self.divide.touches_no_data()
+
+
 class Explorer:
     """Delineates outlets in turn, on a window that grows until each divide is safely inside."""
 
     def __init__(self, router: Router, window: Window) -> None:
         self.router, self.window = router, window
 
-    def find(
-        self, column: float, row: float, radius_m: float, stated_km2: float | None
-    ) -> tuple[Terrain, snapping.Outlet, Catchment, Divide]:
-        router, window, former_count = self.router, self.window, None
-        grid = router.dem.grid
+    def find(self, column: float, row: float, radius_m: float, stated_km2: float | None) -> Found:
+        router, grid, window, former = self.router, self.router.dem.grid, self.window, None
         margin = max(grid.cells(2 * router.earthworks.breach_m + 100), 32)
         while True:
             terrain = router.terrain(window)
             self.window = window
+            # A closed basin deeper than any dam can spill anywhere, even far beyond the window.
+            if (
+                terrain.deepest_pond_m > HIGHEST_FILL_M
+                and window != grid.window
+                and router.affords_whole()
+            ):
+                window = grid.window
+                del terrain
+                continue
             outlet = snapping.snap(terrain, column, row, radius_m, router.threshold_km2, stated_km2)
             catchment = delineate(terrain, outlet.cells)
             needed = catchment.window.padded(margin) & grid.window
             step = max(max(needed.shape) // 2, 256)
             if window.holds(needed):
-                divide = Divide(terrain, catchment, outlet.cells)
-                area_km2 = terrain.areas_m2.flat[outlet.cells].sum() / 1e6
-                agrees = not stated_km2 or abs(area_km2 / stated_km2 - 1) <= MISMATCH
-                if window == grid.window or catchment.cell_count == former_count:
-                    return terrain, outlet, catchment, divide
-                if agrees and divide.is_clear_of_window() and not divide.touches_no_data():
-                    return terrain, outlet, catchment, divide
-                # In doubt, as on a plain: trust the basin once a wider window leaves it the same.
-                former_count = catchment.cell_count
-                wider = window | needed.padded(
-                    2 * step + grid.cells(3000 * math.sqrt(0 if agrees else stated_km2 or 0))
+                found = Found(terrain, outlet, catchment, Divide(terrain, catchment, outlet.cells))
+                if window == grid.window:
+                    return found
+                # In doubt, as on a plain, a basin is trusted once a wider window leaves it and
+                # the water levels around it as they were.
+                state = (
+                    catchment.cell_count,
+                    hash(terrain.filled[needed.within(terrain.frame)].tobytes()),
                 )
-                if window.holds(wider & grid.window):
-                    return terrain, outlet, catchment, divide
-                del divide
+                if state == former or found.is_sure(stated_km2):
+                    return found
+                former = state
+                reach = 2 * step + grid.cells(3000 * math.sqrt(stated_km2 or 0))
+                wider = window.padded(step) | needed.padded(reach)
+                del found
             else:
                 beyond = np.array(window | needed) != np.array(window)
                 wider = window | Window(

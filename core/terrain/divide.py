@@ -31,13 +31,15 @@ class Divide:
     def is_clear_of_window(self) -> bool:
         """Whether ground beyond the window could not back water up over the divide.
 
-        Water outside the basin must fall by more than the highest embankment before it leaves
-        the window; otherwise an unseen dam could turn it into the basin.
+        Water outside the basin must fall by more than the highest embankment, and by much more
+        than the ponds in sight are deep, before it leaves the window. Otherwise an unseen dam
+        could turn it into the basin.
         """
         terrain, whole = self.terrain, self.terrain.grid.window
         if terrain.window == whole:
             return True
-        exits = self._exits_within(HIGHEST_FILL_M, np.append(self.outer, self.outlet))
+        fall_m = max(HIGHEST_FILL_M, 3 * terrain.deepest_pond_m)
+        exits = self._exits_within(fall_m, np.append(self.outer, self.outlet))
         columns, rows = terrain.centres(exits).T
         on_true_edge = (np.minimum(columns, rows) < 1) | (columns > whole.right - 1)
         return bool((on_true_edge | (rows > whole.bottom - 1)).all())

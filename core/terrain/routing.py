@@ -62,6 +62,13 @@ class Terrain:
     def frame(self) -> Window:
         return self.window.padded(1)
 
+    @cached_property
+    def deepest_pond_m(self) -> float:
+        sample = np.s_[1::4, 1::4]
+        return float(
+            np.fmax.reduce(self.filled[sample] - self.heights[sample], axis=None, initial=0)
+        )
+
     def centres(self, cells: np.ndarray) -> np.ndarray:
         """The (column, row) of the centres of cells given by flat index."""
         return _centres(cells, self.frame)

@@ -1,0 +1,274 @@
+"""The built ZIP in real QGIS, in an empty profile. The scenarios are in `in_qgis/`."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import geopandas as gpd
+import openpyxl
+import psutil
+import pytest
+from conftest import ROOT, VALLEY, command
+from pytest import approx
+
+from exutoire.tools.declaration import TOOLS
+
+NAME = "<b>x</b> =1+1"
+SCRIPTS = ROOT / "tests" / "in_qgis"
+DEM, COVER, ROADS = (VALLEY / name for name in ("dem.tif", "landcover.tif", "roads.geojson"))
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _needs_qgis():
+    if not (shutil.which("qgis") and shutil.which("xvfb-run")):
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("QGIS or Xvfb is missing")
+
+
+def environment(folder, **more):
+    """QGIS's bindings belong to the system's Python, which must come first."""
+    ours = {
+        name: value
+        for name, value in os.environ.items()
+        if not name.startswith(("EXUTOIRE_", "PYTHON", "VIRTUAL_ENV"))
+    }
+    folder.chmod(0o700)
+    path = f"/usr/bin:/bin:{os.environ['PATH']}"
+    return (
+        ours
+        | {"PATH": path, "XDG_RUNTIME_DIR": str(folder), "EXUTOIRE_TEST_FOLDER": str(folder)}
+        | {name: str(value) for name, value in more.items()}
+    )
+
+
+def play(scenario, folder, plugin_zip, lang="en", **more):
+    qgis = [
+        "qgis",
+        "--nologo",
+        "--noversioncheck",
+        "--lang",
+        lang,
+        "--profiles-path",
+        folder / "profile",
+    ]
+    done = subprocess.run(
+        ["xvfb-run", "-a", "-s", "-screen 0 1500x950x24", "timeout", "-k", "10", "600", *qgis, "--code", SCRIPTS / f"{scenario}.py"],
+        env=environment(folder, EXUTOIRE_ZIP=plugin_zip, EXUTOIRE_TEST_SCRIPTS=SCRIPTS, **more),
+        capture_output=True, text=True, errors="replace", check=False, cwd=folder,
+    )  # fmt: skip
+    assert (folder / "facts.json").exists(), done.stderr[-3000:]
+    facts = json.loads((folder / "facts.json").read_text())
+    assert not facts["errors"], "\n".join(facts["errors"])
+    assert done.returncode == 0, done.stderr[-3000:]
+    ours = [
+        process.info["cmdline"]
+        for process in psutil.process_iter(["cmdline", "environ"])
+        if (process.info["environ"] or {}).get("EXUTOIRE_TEST_FOLDER") == str(folder)
+    ]
+    assert not [line for line in ours if "exutoire.worker" in line]
+    return facts | {"folder": folder}
+
+
+@pytest.fixture(scope="module")
+def user(tmp_path_factory, plugin_zip):
+    """Installs the engine as an office with no connection would, from a folder of wheels."""
+    wheels = tmp_path_factory.mktemp("wheels")
+    needed = json.loads((ROOT / "plugin" / "tools.json").read_text("utf-8"))["requirements"]
+    subprocess.run(
+        [
+            sys.executable,
+            "-m",
+            "pip",
+            "download",
+            "-q",
+            "--only-binary",
+            ":all:",
+            "-d",
+            wheels,
+            *needed,
+        ],
+        check=True,
+    )
+    folder = tmp_path_factory.mktemp("user")
+    yield play(
+        "new_user",
+        folder,
+        plugin_zip,
+        EXUTOIRE_TEST_WHEELS=wheels,
+        EXUTOIRE_TEST_PYTHON=sys.executable,
+    )
+    for large in (wheels, folder / "profile"):
+        shutil.rmtree(large)
+
+
+@pytest.fixture(scope="module")
+def toolbox(tmp_path_factory, plugin_zip):
+    return play(
+        "toolbox", tmp_path_factory.mktemp("toolbox"), plugin_zip, EXUTOIRE_PYTHON=sys.executable
+    )
+
+
+def test_installing_fails_readably_cancels_and_then_succeeds(user):
+    status, log = user["failed_install"]
+    assert "Installing the libraries" in status
+    assert "No matching distribution" in log
+    assert user["cancelled_install"] == [True, False]
+    assert user["heavy_modules"] == []
+
+
+def test_the_sample_is_ready_to_click(user):
+    assert user["guessed"] == ["DEM (synthetic)", "Land cover (synthetic)", "Roads (synthetic)"]
+    assert user["streams_before_click"] > 500
+    assert user["marker_shown"]
+    assert user["labelled"]
+
+
+def test_clicks_give_the_values_of_the_command_line(user, tmp_path):
+    clicked = user["clicked"]
+    rows = [
+        f"{name},{row['given_x']},{row['given_y']}\n" for name, row in clicked["outlets"].items()
+    ]
+    (outlets := tmp_path / "outlets.csv").write_text("id,x,y\n" + "".join(rows))
+    words = [
+        "--dem",
+        DEM,
+        "--landcover",
+        COVER,
+        "--roads",
+        ROADS,
+        "--outlets",
+        outlets,
+        "--crs",
+        "EPSG:32187",
+    ]
+    assert command("floods", *words, "--out", tmp_path / "out.gpkg").returncode == 0
+    expected = (
+        gpd.read_file(tmp_path / "out.gpkg", layer="basins").set_index("id").select_dtypes("number")
+    )
+    assert list(clicked["basins"]) == list(clicked["channels"]) == ["Basin 1", "Basin 2", "Basin 3"]
+    for name, row in expected.iterrows():
+        assert {key: clicked["basins"][name][key] for key in row.index} == approx(row.to_dict())
+
+
+def test_a_click_off_the_dem_says_so(user):
+    message, count = user["outside"]
+    assert ("outside the DEM" in message, count) == (True, 3)
+
+
+def test_the_map_and_the_panel_follow_the_scenario(user):
+    expression, panel = user["future"]
+    assert expression == '"q100" * (1 + "change_rcp85_2071_2100_pct" / 100)'
+    assert f"\n{1.56 * user['clicked']['basins']['Basin 2']['q100']:.1f}\n" in panel
+    assert "Time given by the tree" in user["basin_panel"]
+    assert user["network"][0] > 50
+    assert user["network"][1] == expression
+
+
+def test_overrides_change_the_flows_and_are_recorded(user):
+    before, (built, outlet) = user["clicked"]["basins"]["Basin 2"], user["built_over"]
+    assert built["q100"] == approx(before["q100"] * (0.45 + 0.9) / 2 / before["runoff_coefficient"])
+    assert outlet["override_cover"] == "forest=50;urban_high=50"
+    overridden, station = user["overridden"]
+    assert [overridden[name] for name in ("runoff_coefficient", "tc_h", "idf_name")] == [
+        0.3,
+        2,
+        station,
+    ]
+    redrawn, drawn_km2, copy_is_gone = user["redrawn"]
+    assert redrawn["area_km2"] == approx(drawn_km2, rel=1e-3)
+    assert {"user_polygon", "override"} <= set(redrawn["flags"].split(","))
+    assert copy_is_gone
+    assert (user["undone"]["q100"], user["undone"]["flags"]) == (before["q100"], before["flags"])
+
+
+def test_a_study_is_renamed_pruned_exported_and_reopened(user):
+    folder = user["folder"]
+    assert user["pruned"] == user["opened"] == [NAME, "Basin 1"]
+    assert (folder / "export.pdf").read_bytes().count(b"/Type /Page\n") > 6
+    assert NAME in [
+        cell.value for cell in openpyxl.load_workbook(folder / "export.xlsx")["basins"]["A"]
+    ]
+    assert all(
+        (folder / f"export.{suffix}").stat().st_size for suffix in ("html", "csv", "geojson", "shp")
+    )
+    assert user["emptied"] == [0, ""]
+    count, dem, panel = user["reopened"]
+    assert (count, dem, "Rational" in panel) == (23, "DEM (synthetic)", True)
+    assert len(gpd.read_file(folder / "étude à moi.gpkg", layer="basins")) == 23
+
+
+def test_the_engine_is_killed_cancelled_and_restarted(user):
+    assert "The engine stopped" in user["killed"]
+    assert (user["cancelled"], user["restarted"]) == ([True, 2], 3)
+
+
+def test_twenty_clicks_then_unloading_leave_nothing(user):
+    assert user["clicks"] == 20
+    assert user["left_behind"] == {"processes": [], "provider": False, "widgets": [], "tool": False}
+
+
+def test_the_interface_follows_qgis_into_french(tmp_path, plugin_zip):
+    facts = play("french", tmp_path, plugin_zip, "fr", EXUTOIRE_PYTHON=sys.executable)
+    assert facts["names"] == ["Placer un exutoire", "Débits de crue", "Bassin 1"]
+    assert "Rationnelle" in facts["panel"]
+    assert f"\n{facts['q100']:.1f}\n".replace(".", ",") in facts["panel"]
+    assert "plus ancien" in facts["old_engine"]
+    assert "Impossible de lancer" in facts["no_engine"]
+    assert facts["candidates"] == {"win32": ["Python312/python.exe"], "darwin": ["brew/python3.12"]}
+
+
+def test_the_toolbox_dialog_loads_styled_layers(toolbox, valley):
+    assert toolbox["algorithms"] == sorted(TOOLS)
+    assert toolbox["dialog"] == [approx(valley["basins"]["q100"].tolist()), "graduatedSymbol", True]
+    assert "--landcover" in toolbox["refused"]
+
+
+def test_selections_filters_and_tables(toolbox):
+    assert toolbox["selected"] == ["Petit ponceau"]
+    assert (
+        sorted(toolbox["filtered"])
+        == toolbox["estimated"]
+        == ["Ponceau des Érables", "Ponceau du Lac"]
+    )
+    assert (toolbox["folder"] / "report.html").exists()
+
+
+def test_batch_mode_a_saved_model_and_cancel(toolbox, valley):
+    assert toolbox["batch"] == approx([1, 5], rel=0.1)
+    assert toolbox["model"] == [True, approx(sorted(valley["basins"]["area_km2"])[2:], rel=0.01)]
+    assert toolbox["cancelled"] == [False, []]
+
+
+def test_twenty_runs_in_the_background(toolbox, valley):
+    assert toolbox["twenty"] == [[True, 100, approx(valley["basins"]["q100"][0])]] * 20
+    assert toolbox["processes"] == []
+
+
+def test_qgis_process(tmp_path, plugin_zip, valley):
+    profile = tmp_path / "profiles" / "default"
+    zipfile.ZipFile(plugin_zip).extractall(profile / "python" / "plugins")
+    variables = environment(
+        tmp_path,
+        QGIS_CUSTOM_CONFIG_PATH=tmp_path,
+        QT_QPA_PLATFORM="offscreen",
+        EXUTOIRE_PYTHON=sys.executable,
+    )
+    # Debian 12's wrapper passes an option that the program rejects.
+    program = shutil.which("qgis_process.bin") or "qgis_process"
+    subprocess.run([program, "plugins", "enable", "exutoire"], env=variables, check=True)
+    values = [
+        f"DEM={DEM}",
+        f"OUTLETS={VALLEY}/outlets.csv",
+        f"LANDCOVER={COVER}",
+        "LEGEND=aafc",
+        "MARKUP_PCT=18",
+        "OUT=out.gpkg",
+    ]
+    subprocess.run(
+        [program, "run", "exutoire:floods", "--", *values], env=variables, check=True, cwd=tmp_path
+    )
+    basins = gpd.read_file(tmp_path / "out.gpkg", layer="basins")
+    assert basins["q100"].tolist() == approx(valley["basins"]["q100"].tolist())
+    assert set(basins["change_markup_pct"]) == {18}
