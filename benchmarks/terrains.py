@@ -7,6 +7,8 @@ import rasterio
 from affine import Affine
 from scipy import fft
 
+from exutoire.terrain.grid import Grid
+
 ROOT = Path(__file__).parents[1]
 CRS = "EPSG:32187"
 
@@ -29,10 +31,26 @@ def lidar(side: int) -> np.ndarray:
 
 
 def write(path: Path, values: np.ndarray, cell_m: float) -> Path:
-    transform = Affine(cell_m, 0, 200_000, 0, -cell_m, 5_070_000)
-    rows, columns = values.shape
+    return write_like(
+        path, values, Grid(Affine(cell_m, 0, 200_000, 0, -cell_m, 5_070_000), CRS, values.shape)
+    )
+
+
+def write_like(path: Path, values: np.ndarray, grid: Grid) -> Path:
+    rows, columns = grid.shape
+    nodata = -9999 if values.dtype.kind == "f" else None
     with rasterio.open(
-        path, "w", "GTiff", columns, rows, 1, CRS, transform, values.dtype, tiled=True
+        path,
+        "w",
+        "GTiff",
+        columns,
+        rows,
+        1,
+        grid.crs,
+        grid.transform,
+        values.dtype,
+        nodata,
+        tiled=True,
     ) as dataset:
-        dataset.write(values, 1)
+        dataset.write(np.nan_to_num(values, nan=-9999) if nodata else values, 1)
     return path

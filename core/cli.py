@@ -1,6 +1,7 @@
 """The command line: one command for each tool, and the one place that catches its errors."""
 
 import itertools
+import io
 import signal
 import sys
 from typing import Any
@@ -23,6 +24,8 @@ def main() -> None:
         for part in (word.split("=") if word.startswith("--lang=") else [word])
     ]
     lang = next((value for key, value in itertools.pairwise(words) if key == "--lang"), None)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # for consoles that lack ³ or a basin's accents
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that drafts are removed
     with speaking(lang if lang in LANGUAGES else None):
         try:

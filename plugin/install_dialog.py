@@ -106,7 +106,7 @@ class InstallDialog(QDialog):
     def _finished(self, fault: str) -> None:
         self.stop.setText(tr("Close"))
         self.install.setEnabled(bool(fault))
+        self.install.setText(tr("Try again") if fault else tr("Install"))
         if fault:
-            self.install.setText(tr("Try again"))
             self._progress(0, fault)
         self.changed.emit()

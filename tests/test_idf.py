@@ -91,7 +91,14 @@ def test_a_plain_table(tmp_path, text):
 
 @pytest.mark.parametrize(
     "text",
-    [ECCC[:-8], ECCC[:500], noaa()[:200], "a,b\n1,2\n", "return_period,a,b\n2,20,0.7\n5,25,0.7\n"],
+    [
+        ECCC[:-8],
+        ECCC[:500],
+        noaa()[:200],
+        noaa().replace(" 2,100", ",2"),
+        "a,b\n1,2\n",
+        "return_period,a,b\n2,20,0.7\n5,25,0.7\n",
+    ],
 )
 def test_damaged_files_are_refused(tmp_path, text):
     (file := tmp_path / "idf.txt").write_text(text, "utf-8")

@@ -38,6 +38,18 @@ def test_dialects(tmp_path, text, encoding):
     assert sites(file) == EXPECTED
 
 
+@pytest.mark.parametrize("row", ['-71.5,45.25,"1,601"', "-71,5;45,25;1.601"])
+def test_the_tables_own_decimal_mark_settles_thousands(tmp_path, row):
+    header = "lon;lat;area_km2" if ";" in row else "lon,lat,area_km2"
+    (file := tmp_path / "outlets.csv").write_text(f"{header}\n{row}\n")
+    assert sites(file) == [("1", (-71.5, 45.25), 1601)]
+
+
+def test_a_stray_byte_leaves_the_accents_alone(tmp_path):
+    (file := tmp_path / "outlets.csv").write_bytes(b"45\xb0 N\n" + CLEAN.encode())
+    assert sites(file) == EXPECTED
+
+
 def test_a_workbook_whose_table_is_on_the_second_sheet(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Notes"])

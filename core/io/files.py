@@ -9,10 +9,19 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from ..errors import ExutoireError
 
 LARGEST_TEXT_MB = 500
+
+
+def _as_cp1252(error: Any) -> tuple[str, int]:
+    """Byte by byte, so that one stray byte does not garble the accents of a UTF-8 file."""
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("exutoire_cp1252", _as_cp1252)
 
 
 def existing(path: str | Path) -> Path:
@@ -56,10 +65,7 @@ def read_text(path: str | Path) -> str:
         encoding = "utf-16"
     elif content[:400].count(0) > len(content[:400]) / 4:
         encoding = "utf-16-le" if content[0] else "utf-16-be"
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
+    text = content.decode(encoding, "exutoire_cp1252")
     if "\0" in text.rstrip("\0"):
         raise ExutoireError("{path} is not a text file. Save it as CSV or plain text.", path=path)
     return text.rstrip("\0\x1a").replace("\r\n", "\n").replace("\r", "\n")

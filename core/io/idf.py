@@ -116,7 +116,8 @@ def _noaa(grid: list[list[str]], file_name: str) -> idf.Idf:
     first = next(index for index, label in enumerate(labels) if label)
     above = [cells for cells in grid[:first] if any(cells)]
     head = "\n".join(" ".join(filter(None, cells)) for cells in above)
-    periods = [to_number(cell.removeprefix("1/")) for cell in above[-1][1:] if cell]
+    count = max(index for index, cell in enumerate(grid[first]) if cell)
+    periods = [to_number(above[-1][1 + index].removeprefix("1/")) for index in range(count)]
     durations_h: list[float] = []
     rows = []
     for label, cells in zip(labels[first:], grid[first:], strict=True):

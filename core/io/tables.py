@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -15,6 +16,8 @@ Aliases = Mapping[str, Sequence[str]]  # for each column that is wanted, its oth
 SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls")
 FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
 HEADER_WITHIN_ROWS = 50
+_DECIMAL = re.compile(r"-?\d*([.,])\d+")
+_GROUPED = re.compile(r"-?[1-9]\d{0,2}([.,]\d{3})+")
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,9 @@ class Row:
     line: int
     cells: dict[str, str]
     surplus: bool = False  # more cells than the header has names
+    grouping: str = (
+        ""  # the mark of thousands, where the table shows its decimal mark to be the other
+    )
 
     def text(self, column: str) -> str:
         return self.cells.get(column, "")
@@ -36,7 +42,8 @@ class Row:
                 path=self.path,
             )
         try:
-            value = to_number(self.text(column))
+            text = self.text(column)
+            value = to_number(text.replace(self.grouping, "") if _GROUPED.fullmatch(text) else text)
         except ValueError:
             raise SiteError(
                 "In row {line} of {path}, {column} is “{text}”. Write a number there.",
@@ -116,8 +123,20 @@ def make_table(
             )
         if found:
             columns[columns.index(found)] = column
+    lines = list(lines)
+    marks = {
+        found[1] for _, cells in lines for cell in cells
+        if (found := _DECIMAL.fullmatch(cell)) and not _GROUPED.fullmatch(cell)
+    }  # fmt: skip
+    grouping = "".join({",", "."} - marks) if len(marks) == 1 else ""
     rows = [
-        Row(path, line, dict(zip(columns, cells, strict=False)), any(cells[len(columns) :]))
+        Row(
+            path,
+            line,
+            dict(zip(columns, cells, strict=False)),
+            any(cells[len(columns) :]),
+            grouping,
+        )
         for line, cells in lines
     ]
     if not rows:
