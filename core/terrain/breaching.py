@@ -45,16 +45,18 @@ def find_cuts(
     rays /= np.abs(rays).max(axis=1, keepdims=True)
     rays = np.column_stack([rays, np.hypot(*(rays * cell_sides_m[::-1]).T)])
 
-    def search(labels: np.ndarray, depths: np.ndarray, slack_share: float) -> np.ndarray:
+    def search(
+        labels: np.ndarray, depths: np.ndarray, slack_share: float, spans: float
+    ) -> np.ndarray:
         found = in_bands(
             _search, heights.shape, heights, roads, labels, pits.cells[labels], depths[labels],
-            well_fed[labels], least_cells, rays, slack_share, longest_m, 3 * span_m,
+            well_fed[labels], least_cells, rays, slack_share, longest_m, spans * span_m,
         )  # fmt: skip
         return np.concatenate(found)
 
     floors, least_m = heights.ravel()[pits.cells], least_pond_depth_m(cell_m)
     depths = ponds.overflows - floors
-    cuts = search(np.flatnonzero(depths >= least_m), depths, 0.0)
+    cuts = search(np.flatnonzero(depths >= least_m), depths, 0.0, 3.0)
 
     # Behind a scoured inlet, or on a plain, no ground in reach is below the floor of the pond, and
     # its lowest pit may lie far from the dam. Try again from all of its floor, and ask for less.
@@ -64,7 +66,7 @@ def find_cuts(
     owners = np.where(own_pond, np.arange(len(depths), dtype=np.int32), ponds.deepest)
     depths = ponds.overflows[owners] - floors
     on_floor = uncut[owners] & (depths >= (1 - FLOOR_SHARE) * depths[owners])
-    further = search(np.flatnonzero(on_floor), depths, SLACK_SHARE)
+    further = search(np.flatnonzero(on_floor), depths, SLACK_SHARE, 1.5)
     rows, columns = np.divmod(further[:, 1:].T, heights.shape[1])
     further = further[
         np.argsort(np.hypot(rows[1] - rows[0], columns[1] - columns[0]), kind="stable")

@@ -55,8 +55,8 @@ class Ponds:
     passes: Passes  # those that matter
 
 
-def spill(heights: np.ndarray, pits: Pits, passes: Passes) -> Ponds:
-    order = _rising_order(passes[1])
+def spill(heights: np.ndarray, pits: Pits, passes: Passes, nearly_sorted: bool = False) -> Ponds:
+    order = _rising_order(passes[1], nearly_sorted)
     pairs, rising = passes[0].take(order, axis=0), passes[1].take(order)
     del order
     levels, overflows, deepest, count = _flood(pairs, rising, heights.ravel()[pits.cells])
@@ -71,10 +71,10 @@ def fill(heights: np.ndarray, labels: np.ndarray, levels: np.ndarray) -> np.ndar
     return filled
 
 
-def _rising_order(heights: np.ndarray) -> np.ndarray:
+def _rising_order(heights: np.ndarray, nearly_sorted: bool = False) -> np.ndarray:
     # Sorting heights packed with their index is several times faster than argsort.
     keys = _pack(heights.view(np.int32))
-    keys.sort()
+    keys.sort(stable=nearly_sorted)  # the stable sort profits from runs
     return keys.astype(np.int32)
 
 

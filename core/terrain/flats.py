@@ -12,6 +12,7 @@ from .d8 import LEVEL, in_bands, kernel, neighbour_offsets
 
 _FAR = 255  # distances to the shore are counted up to this many cells
 _UNREACHED = 4
+_SHARES = 7
 
 
 def drain_flats(filled: np.ndarray, directions: np.ndarray, step_lengths: np.ndarray) -> None:
@@ -21,10 +22,15 @@ def drain_flats(filled: np.ndarray, directions: np.ndarray, step_lengths: np.nda
     rings = np.zeros(filled.shape, np.uint8)
     shore = np.zeros(filled.shape, np.uint8)
     seeds = np.concatenate(in_bands(_find_edges, filled.shape, filled, directions, rings, shore))
-    with ThreadPoolExecutor(1) as pool:
-        from_shore = pool.submit(_sweep_shore, shore)
-        _grow_rings(seeds, rings)
-        from_shore.result()
+    # Flats at different levels never touch, so they can be shared out by level.
+    shares = (filled.ravel()[seeds] + 0.0).view(np.int32) % _SHARES
+    with ThreadPoolExecutor(2) as pool:
+        tasks = [pool.submit(_sweep_shore, shore)]
+        tasks += [
+            pool.submit(_grow_rings, seeds[shares == share], rings) for share in range(_SHARES)
+        ]
+    for task in tasks:
+        task.result()
     in_bands(_choose, filled.shape, rings, shore, 1 / step_lengths, directions)
     in_bands(_leave, filled.shape, seeds, filled, rings, directions)
 

@@ -109,7 +109,9 @@ def route(
     if len(breaches):
         lowered, former, breach_depths_m, opened = breaching.dig(heights, pits.labels, breaches)
         edits.append((lowered, former))
-        ponds = depressions.spill(heights, pits, depressions.join(ponds.passes, opened))
+        ponds = depressions.spill(
+            heights, pits, depressions.join(ponds.passes, opened), nearly_sorted=True
+        )
     filled = depressions.fill(heights, pits.labels, ponds.levels)
     del pits, ponds
     for cells, former in reversed(edits):
