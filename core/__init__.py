@@ -6,6 +6,7 @@ The names below are the public interface; every other module may change.
 from .errors import ExutoireError
 from .tools.declaration import Result
 from .tools.flows import basins, estimate, export, floods
+from .tools.series import frequency, maxima, thaw
 from .tools.terrain import crossings, network, streams
 from .version import VERSION as __version__
 
@@ -18,6 +19,9 @@ __all__ = [
     "estimate",
     "export",
     "floods",
+    "frequency",
+    "maxima",
     "network",
     "streams",
+    "thaw",
 ]

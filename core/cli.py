@@ -1,7 +1,7 @@
 """The command line: one command for each tool, and the one place that catches its errors."""
 
-import itertools
 import io
+import itertools
 import signal
 import sys
 from typing import Any
@@ -14,7 +14,14 @@ from .tools.declaration import TOOLS, Tool, flag_of, missing
 from .version import VERSION
 
 BAD_INPUT, INTERRUPTED = 2, 130
-_PLACEHOLDERS = {"number": "X", "integer": "N", "text": "TEXT", "crs": "CRS", "extent": "W,E,S,N"}
+_PLACEHOLDERS = {
+    "number": "X",
+    "integer": "N",
+    "text": "TEXT",
+    "crs": "CRS",
+    "folder": "DIR",
+    "extent": "W,E,S,N",
+}
 
 
 def main() -> None:
@@ -76,9 +83,11 @@ def _command(tool: Tool) -> click.Command:
     parameters: list[click.Parameter] = []
     for name, option in sorted(tool.options.items(), key=lambda item: item[1].advanced):
         if option.positional:
-            parameters.append(click.Argument([name]))
+            parameters.append(
+                click.Argument([name], nargs=-1 if option.kind == "files" else 1, required=True)
+            )
             continue
-        default = f" [{option.default:g}]" if option.default else ""
+        default = f" [{option.default}]".replace(".0]", "]") if option.default else ""
         placeholder = (
             "|".join(option.choices)
             if option.kind == "choice"

@@ -36,6 +36,8 @@ def show_result(result: Result, report: str | None) -> None:
     layers = result.layers
     if "basins" in layers and result.path and result.path.suffix == ".gpkg":
         out.print(_basins_table(layers["basins"]))
+    if "summary" in layers:
+        out.print(_series_table(layers["summary"]))
     if "warnings" in layers and len(warnings := layers["warnings"]):
         for code, rows in warnings.groupby("code", sort=False):
             others = f" (+{len(rows) - 1})" if len(rows) > 1 else ""
@@ -49,6 +51,21 @@ def show_result(result: Result, report: str | None) -> None:
     out.print(tr("Written: {path}", path=result.path), soft_wrap=True)
     if report:
         out.print(tr("Report: {path}", path=report), soft_wrap=True)
+
+
+def _series_table(summary: Any) -> Table:
+    shown = [name for name in ("q2", "q20", "q100", "q1000") if name in summary]
+    table = Table("station", "", "n", tr("Law"), *map(str.upper, shown), box=box.SIMPLE_HEAD)
+    for row in summary.head(MOST_ROWS).to_dict("records"):
+        hours = f"{row['duration_h']:g} h" if row["duration_h"] >= 0 else ""
+        table.add_row(
+            row["station"],
+            f"{row['variable']} {hours}",
+            str(row["count"]),
+            row["law"],
+            *(number(row[name]) for name in shown),
+        )
+    return table
 
 
 def _basins_table(basins: Any) -> Table:

@@ -14,3 +14,7 @@ class ExutoireError(Exception):
 
 class SiteError(ExutoireError):
     """A fault of one outlet or basin, which does not stop the others."""
+
+
+class NoFit(SiteError):
+    """A law that cannot be fitted to a sample, which does not stop the other laws."""

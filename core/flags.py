@@ -118,6 +118,43 @@ SENTENCES = {
         "The regional estimate is an extrapolation: no gauged basin has such a value of {names}."
     ),
     "no_position": later("There is no regional estimate without columns lat and lon."),
+    # Frequency analysis
+    "short_record": later(
+        "The record has only {count} years, where 15 are asked for. Compare with a regional estimate."
+    ),
+    "zeros": later(
+        "Maxima of zero: {count}. The laws of positive values were left out, and the others may fit badly."
+    ),
+    "dependent": later(
+        "The maxima are not independent (Wald-Wolfowitz), so the intervals are too narrow."
+    ),
+    "trend": later("The maxima have a trend (Kendall). Look for its cause, and try --trend."),
+    "inhomogeneous": later(
+        "The two periods differ (Wilcoxon). Look for a change of gauge or of regulation."
+    ),
+    "poor_fit": later("The chi-square test rejects even the recommended law. Look at the chart."),
+    "far_extrapolation": later(
+        "Beyond {years} years, three times the record, quantiles rest on the choice of law."
+    ),
+    "outside_support": later(
+        "This fit says that one of the observed values cannot happen. Do not use it."
+    ),
+    "runaway_tail": later(
+        "This fit runs far beyond every observed value by 100 years. Do not use it."
+    ),
+    "above_pmf": later(
+        "The 10,000-year quantile exceeds the probable maximum flood. Use another law."
+    ),
+    "above_downstream": later(
+        "The 10,000-year quantile exceeds that of {station}, downstream. Compare the two fits."
+    ),
+    "no_trend_fit": later("No GEV fits this series, so there is no model of its trend."),
+    "trend_extrapolated": later(
+        "A trend was carried beyond the years on record, where nothing says that it holds."
+    ),
+    "no_covariate_value": later(
+        "The covariate is unknown in a year that was asked for. Give --covariate-value."
+    ),
     # Rain
     "no_idf": later(
         "No IDF station lies within 100 km, so there is no rational estimate. "

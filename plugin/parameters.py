@@ -20,6 +20,7 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
+    QgsProcessingParameterFolderDestination,
     QgsProcessingParameterMapLayer,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterLayer,
@@ -72,11 +73,18 @@ def definitions(option: Option) -> list[QgsProcessingParameterDefinition]:
         parameter = QgsProcessingParameterFileDestination(
             name, label, formats, None, name != "OUT", name == "OUT"
         )
+    elif kind == "folder":
+        parameter = QgsProcessingParameterFolderDestination(name, label)
     elif kind == "flag":
         parameter = QgsProcessingParameterBoolean(name, label, default)
     elif option["choices"]:
         parameter = QgsProcessingParameterEnum(
-            name, label, option["choices"], optional=True, usesStaticStrings=True
+            name,
+            label,
+            option["choices"],
+            defaultValue=default,
+            optional=True,
+            usesStaticStrings=True,
         )
         if kind == "file":
             further = [
@@ -87,6 +95,7 @@ def definitions(option: Option) -> list[QgsProcessingParameterDefinition]:
     else:
         plain = {
             "file": QgsProcessingParameterFile,
+            "files": QgsProcessingParameterFile,
             "crs": QgsProcessingParameterCrs,
             "extent": QgsProcessingParameterExtent,
         }
@@ -100,7 +109,7 @@ def definitions(option: Option) -> list[QgsProcessingParameterDefinition]:
 
 def is_for_engine(option: Option, value: Any) -> bool:
     """Whether a value is one that only the engine understands, such as a folder of tiles."""
-    if option["kind"] == "rasters" and isinstance(value, list):
+    if option["kind"] in ("rasters", "files") and isinstance(value, list):
         return all(isinstance(each, str) for each in value)
     if not isinstance(value, str) or not value:
         return False
@@ -115,7 +124,9 @@ def is_for_engine(option: Option, value: Any) -> bool:
             value.lower().endswith((".csv", ".txt", ".tsv", ".xlsx")) and Path(value).is_file()
         )
         return is_table or bool(re.fullmatch(r"-?[\d.]+ *, *-?[\d.]+", value))
-    return option["kind"] in ("file", "choice") and not (option["choices"] and value.isdigit())
+    return option["kind"] in ("file", "files", "choice") and not (
+        option["choices"] and value.isdigit()
+    )
 
 
 def argument(
@@ -127,7 +138,7 @@ def argument(
 ) -> Any:
     name, kind = option["name"].upper(), option["kind"]
     value, asked = values.get(name), (values, name, context)
-    if kind == "output":
+    if kind in ("output", "folder"):
         return algorithm.parameterAsFileOutput(*asked) or None
     if values.get(f"{name}_TABLE"):
         return algorithm.parameterAsFile(values, f"{name}_TABLE", context)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+from pathlib import Path
 from typing import Any, ClassVar
 
 from qgis.core import (
@@ -129,8 +130,13 @@ class Algorithm(QgsProcessingAlgorithm):
             for name in ("out", "report")
             if name in self.arguments
         }
-        for name in self.tool["layers"]:
-            outputs[f"OUT_{name.upper()}"] = source = f"{result['path']}|layername={name}"
+        for name in (name for name in self.tool["layers"] if name in result["layers"]):
+            file = (
+                Path(result["path"], f"{name}.gpkg")
+                if Path(result["path"]).is_dir()
+                else result["path"]
+            )
+            outputs[f"OUT_{name.upper()}"] = source = f"{file}|layername={name}"
             if (
                 context.project()
                 and result["layers"][name]

@@ -62,7 +62,7 @@ def reference() -> str:
             users.setdefault(entry, []).append(tool.name)
     lines += ["", "## Options", "", "| Option | Tools | Meaning |", "|---|---|---|"]
     for (name, option), names in sorted(users.items(), key=lambda item: item[0][0]):
-        default = f" Default: {option.default:g}." if option.default else ""
+        default = f" Default: {str(option.default).removesuffix('.0')}." if option.default else ""
         choices = (
             f" One of: {', '.join(option.choices)}." if option.kind in ("choice", "output") else ""
         )

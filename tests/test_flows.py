@@ -134,9 +134,14 @@ def test_hp40_gives_the_regulations_example(flows):
 
 @pytest.mark.parametrize(
     ("changes", "flag"),
-    [({"area_km2": 101}, "large_basin"), ({"area_km2": 251}, "area_out_of_range"), ({"lat": 55}, "outside_region"),
-     ({"urban_pct": 21, "forest_pct": 79}, "urban"), ({"channel_slope_pct": 0}, "flat_channel")],
-)  # fmt: skip
+    [
+        ({"area_km2": 101}, "large_basin"),
+        ({"area_km2": 251}, "area_out_of_range"),
+        ({"lat": 55}, "outside_region"),
+        ({"urban_pct": 21, "forest_pct": 79}, "urban"),
+        ({"channel_slope_pct": 0}, "flat_channel"),
+    ],
+)
 def test_what_lies_outside_the_domain_is_flagged(flows, changes, flag):
     assert flows(changes)["flags"].str.contains(flag).all()
     assert not flows()["flags"].str.contains(flag).any()

@@ -10,7 +10,14 @@ import exutoire
 from exutoire.language import french, number, speaking
 from exutoire.tools.declaration import TOOLS
 
-TRANSLATED_ARGUMENTS = {"tr": 1, "later": 1, "ExutoireError": 1, "SiteError": 1, "Option": 2}
+TRANSLATED_ARGUMENTS = {
+    "tr": 1,
+    "later": 1,
+    "ExutoireError": 1,
+    "SiteError": 1,
+    "NoFit": 1,
+    "Option": 2,
+}
 QT_TEXTS = {
     "setText",
     "setToolTip",

@@ -68,9 +68,13 @@ def test_a_git_url_builds_a_wheel_that_runs_outside_the_checkout(tmp_path):
         shutil.copy(ROOT / name, source)
     git = ["git", "-C", source, "-c", "user.name=test", "-c", "user.email=test@example.org"]
     pip = [sys.executable, "-m", "pip", "--quiet"]
-    for line in ([*git, "init", "-q"], [*git, "add", "."], [*git, "commit", "-qm", "source"],
-                 [*pip, "wheel", "--no-deps", "-w", tmp_path, f"git+file://{source}"],
-                 [sys.executable, "-m", "venv", "--without-pip", tmp_path / "env"]):  # fmt: skip
+    for line in (
+        [*git, "init", "-q"],
+        [*git, "add", "."],
+        [*git, "commit", "-qm", "source"],
+        [*pip, "wheel", "--no-deps", "-w", tmp_path, f"git+file://{source}"],
+        [sys.executable, "-m", "venv", "--without-pip", tmp_path / "env"],
+    ):
         subprocess.run(line, check=True)
     wheel = next(tmp_path.glob("*.whl"))
     packed = {name.removeprefix("exutoire/") for name in zipfile.ZipFile(wheel).namelist()}

@@ -66,9 +66,15 @@ def test_a_workbook_whose_table_is_on_the_second_sheet(tmp_path):
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [("", "empty"), ("id,lon,lat\n", "no rows"), ("id,east,north\na,1,2\n", "lacks the columns lon, lat"), ("x,y\n1,2\n", "--crs"),
-     ("id,lon,lat\na,1,2\na,3,4\n", "same id"), ("lon,lat,lat\n1,2,3\n", "two columns")],
-)  # fmt: skip
+    [
+        ("", "empty"),
+        ("id,lon,lat\n", "no rows"),
+        ("id,east,north\na,1,2\n", "lacks the columns lon, lat"),
+        ("x,y\n1,2\n", "--crs"),
+        ("id,lon,lat\na,1,2\na,3,4\n", "same id"),
+        ("lon,lat,lat\n1,2,3\n", "two columns"),
+    ],
+)
 def test_a_bad_table_is_refused_by_name(tmp_path, text, cause):
     (file := tmp_path / "outlets.csv").write_text(text)
     with pytest.raises(ExutoireError, match=cause):

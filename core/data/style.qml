@@ -30,7 +30,7 @@
 {% endmacro %}
 {% set figure = "format_number(" ~ column ~ ", max(0, 2 - floor(log10(" ~ column ~ "))), '" ~ locale ~ "') || ' " ~ unit ~ "'" %}
 {% set design = "method = 'rational' AND scenario = 'current' AND return_period = 100" %}
-<qgis version="3.22.0" styleCategories="Symbology|Labeling|Rendering" labelsEnabled="{{ 1 if layer in ('outlets', 'basins', 'quantiles') else 0 }}">
+<qgis version="3.22.0" styleCategories="Symbology|Labeling|Rendering" labelsEnabled="{{ 1 if layer in ('outlets', 'basins', 'quantiles', 'stations') else 0 }}">
 {% if layer == "outlets" %}
   <renderer-v2 type="RuleRenderer">
     <rules key="outlets">
@@ -67,6 +67,8 @@
       {% for class in classes %}
       {% if layer == "basins" %}
       {{ symbol("fill", loop.index0, {"color": class.colour ~ ",255", "outline_color": "0,0,0,255", "outline_width": 0.5, "joinstyle": "round"}) }}
+      {% elif layer == "stations" %}
+      {{ dot(loop.index0, class.colour, 3 + 3 * class.share) }}
       {% elif layer == "network" %}
       {{ line(loop.index0, class.colour, 0.6 + 1.2 * class.share) }}
       {% else %}
@@ -80,6 +82,8 @@
   {# On the layer, not the symbols, so that a nested basin does not darken. #}
   <layerOpacity>0.42</layerOpacity>
   {{ labels("id || '\\n" ~ title ~ "' || " ~ figure, 4) }}
+  {% elif layer == "stations" %}
+  {{ labels("concat(station, '\\n', " ~ figure ~ ", unit)", 0) }}
   {% endif %}
 {% endif %}
 </qgis>

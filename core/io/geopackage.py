@@ -17,7 +17,7 @@ from .styles import style_of
 
 GEOMETRY_TYPES = {
     "outlets": "Point", "basins": "MultiPolygon", "channels": "LineString", "streams": "LineString",
-    "cuts": "LineString", "quantiles": "Point", "network": "LineString",
+    "cuts": "LineString", "quantiles": "Point", "network": "LineString", "stations": "Point",
 }  # fmt: skip
 NAMES = (*GEOMETRY_TYPES, "profiles", "warnings", "provenance")
 OWNER = "Exutoire"  # the description of every table that is ours to replace

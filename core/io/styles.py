@@ -23,11 +23,23 @@ def style_of(name: str, table: pd.DataFrame) -> str:
             table.eval("method == 'rational' and scenario == 'current' and return_period == 100")
         ]
     unit = "km²" if column == "area_km2" else "m³/s"
+    if name == "stations":  # whose unit is the user's text, and stays out of the expression
+        column, unit = (
+            "q100"
+            if "q100" in table
+            else next(each for each in reversed(table.columns) if each[0] == "q"),
+            "",
+        )
+        values = table[column].clip(lower=1e-4)
     return _template().render(
         layer=name,
         column=column,
         unit=unit,
-        title="" if column == "area_km2" else "Q100 ",
+        title=""
+        if column == "area_km2"
+        else "Q100 "
+        if name == "quantiles"
+        else f"{column.upper()} ",
         classes=_classes(values.dropna().to_numpy(), unit),
         has_status="status" in table,
         locale=language(),

@@ -5,7 +5,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..errors import ExutoireError, SiteError
@@ -70,6 +70,7 @@ class Table:
     path: str
     columns: list[str]
     rows: list[Row]
+    preamble: Sequence[Sequence[str]] = ()  # the rows above the header
 
     def has(self, *columns: str) -> bool:
         return set(columns) <= set(self.columns)
@@ -105,7 +106,7 @@ def read_table(path: str | Path, aliases: Aliases) -> Table:
     # Notes under a table stand after a blank row, or have none of its separators.
     while len(header) > 1 and lines and _is_note(*lines[-1], grid):
         lines.pop()
-    return make_table(str(path), header, lines, aliases)
+    return replace(make_table(str(path), header, lines, aliases), preamble=grid[:start])
 
 
 def make_table(

@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 from affine import Affine
 
+from ..statistics import gev
 from ..terrain.delineation import delineate
 from ..terrain.divide import Divide
 from ..terrain.grid import Grid
@@ -15,6 +16,7 @@ from .measuring import measure
 
 
 def rehearse() -> None:
+    gev.maximum_likelihood(np.arange(10.0) ** 1.5)
     rows, columns = np.mgrid[:60, :60]
     valley = 100 - 0.1 * rows + 0.3 * np.abs(columns - 30) + 3.0 * (rows == 30)
     valley[10:15, 25:35] = valley[14, 30]

@@ -33,7 +33,7 @@ class Image(NamedTuple):
 
 def flow_chart(quantiles: pd.DataFrame, future: tuple[str, str] | None, width_px: int) -> Image:
     """Flow against return period: today's with their intervals, and one future."""
-    figure, axes = _figure(width_px, min(max(0.55 * width_px, 250), 330))
+    figure, axes = new_figure(width_px, min(max(0.55 * width_px, 250), 330))
     for method, colour in COLOURS.items():
         own = quantiles[quantiles["method"] == method]
         now = own[own["scenario"] == "current"]
@@ -54,11 +54,11 @@ def flow_chart(quantiles: pd.DataFrame, future: tuple[str, str] | None, width_px
     axes.minorticks_off()
     axes.set_ylim(bottom=0)
     axes.legend(frameon=False, fontsize=8, loc="upper left")
-    return _finish(figure, axes, tr("Return period (years)"), tr("Flow (m³/s)"))
+    return finish(figure, axes, tr("Return period (years)"), tr("Flow (m³/s)"))
 
 
 def profile_chart(profile: pd.DataFrame, width_px: int) -> Image:
-    figure, axes = _figure(width_px, 190)
+    figure, axes = new_figure(width_px, 190)
     distances_km, heights_m = (
         profile["distance_m"].to_numpy() / 1000,
         profile["height_m"].to_numpy(),
@@ -76,7 +76,7 @@ def profile_chart(profile: pd.DataFrame, width_px: int) -> Image:
         label=tr("85-10 slope"),
     )
     axes.legend(frameon=False, fontsize=8, loc="upper left")
-    return _finish(figure, axes, tr("Distance from the outlet (km)"), tr("Height (m)"))
+    return finish(figure, axes, tr("Distance from the outlet (km)"), tr("Height (m)"))
 
 
 def basin_map(
@@ -84,7 +84,7 @@ def basin_map(
 ) -> Image:
     """`grid` frames the map; `heights`, if there are any, cover it."""
     rows, columns = grid.shape
-    figure, axes = _figure(width_px, width_px * rows / columns)
+    figure, axes = new_figure(width_px, width_px * rows / columns)
     if heights is not None and np.isfinite(heights).any():
         level = np.where(np.isnan(heights), np.nanmin(heights), heights)
         shade = LightSource().hillshade(level, vert_exag=2, dx=grid.cell_m, dy=grid.cell_m)
@@ -135,19 +135,23 @@ def _scale_and_north(axes: Axes, grid: Grid) -> None:
     )
 
 
-def _figure(width_px: float, height_px: float) -> tuple[Figure, Axes]:
+def new_figure(width_px: float, height_px: float) -> tuple[Figure, Axes]:
     figure = Figure(figsize=(width_px / 96, height_px / 96), dpi=96 * SHARPNESS)
     # Fixed margins: a layout engine would double the time that the dock waits for a chart.
     left, bottom = 56 / width_px, 40 / height_px
     return figure, figure.add_axes((left, bottom, 0.975 - left, 0.97 - bottom))
 
 
-def _finish(figure: Figure, axes: Axes, across: str, up: str) -> Image:
+def finish(
+    figure: Figure, axes: Axes, across: str, up: str, ticks: list[str] | None = None
+) -> Image:
     for axis, label in ((axes.xaxis, across), (axes.yaxis, up)):
         axis.set_major_formatter(
             FuncFormatter(lambda value, _: tr("{value:g}", value=float(value)))
         )
         axis.set_label_text(label, size=8.5)
+    if ticks:
+        axes.set_xticklabels(ticks)
     axes.tick_params(labelsize=8)
     axes.grid(color="0.9", lw=0.6)
     axes.set_axisbelow(True)

@@ -30,11 +30,10 @@ def report_html(layers: Layers) -> str:
     sheets, sections = [Sheet(layers, site_id) for site_id in ids], []
     for index, sheet in enumerate(sheets):
         advance(0.9 + 0.1 * index / len(ids), tr("Writing the report"))
-        sections.append(
-            _render("basin.html", sheet=sheet, width=PAGE_WIDTH_PX, first=len(ids) == 1)
-        )
-    return _render(
+        sections.append(render("basin.html", sheet=sheet, width=PAGE_WIDTH_PX, first=len(ids) == 1))
+    return render(
         "report.html",
+        title=tr("Flood flows: calculation report"),
         sheets=sheets,
         sections=sections,
         failed=layers["outlets"].query("status == 'failed'").to_dict("records"),
@@ -60,7 +59,7 @@ def panels(
     if not (sheet.has_flows and len(sheet.estimate("rational", scenario, horizon))):
         scenario, horizon = "current", ""
     values = {"sheet": sheet, "scenario": scenario, "horizon": horizon, "width": width_px}
-    return {panel: _render("panel.html", panel=panel, **values) for panel in ("flows", "basin")}
+    return {panel: render("panel.html", panel=panel, **values) for panel in ("flows", "basin")}
 
 
 @cache
@@ -82,5 +81,5 @@ def _environment() -> jinja2.Environment:
     return environment
 
 
-def _render(template: str, **values: object) -> str:
+def render(template: str, **values: object) -> str:
     return _environment().get_template(template).render(values)

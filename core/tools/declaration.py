@@ -52,6 +52,7 @@ LAYER_TITLES = {
     "channels": later("Main channels"),
     "streams": later("Streams"),
     "basins": later("Basins"),
+    "stations": later("Stations"),
     "network": later("Flows along the network"),
 }
 
@@ -123,13 +124,15 @@ def _expand(function: Callable[..., Any]) -> tuple[inspect.Signature, dict[str, 
 def _convert(name: str, option: Option, value: Any) -> Any:
     if value is None or (isinstance(value, str | list | tuple) and not value):
         return option.default
-    if option.kind == "rasters":
+    if option.kind in ("rasters", "files"):
         return [
             _location(each, option)
             for each in ([value] if isinstance(value, str | os.PathLike) else value)
         ]
     if option.kind == "output":
         return _output(name, option, Path(value).expanduser().absolute())
+    if option.kind == "folder":
+        return Path(value).expanduser().absolute()
     if option.kind == "flag":
         return bool(value)
     if option.limits:

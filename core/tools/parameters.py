@@ -52,3 +52,19 @@ Exported = Annotated[Source, Option(
     "Exported file", "Its suffix gives the format: html for the calculation report.",
     "output", choices=(".html", ".xlsx", ".csv", ".geojson", ".shp", ".gpkg"),
 )]  # fmt: skip
+
+SeriesFiles = Annotated[Source | Sequence[Source], Option(
+    "Records", "Files of the CEHQ, HYDAT, the Water Survey, the USGS or ECCC, or tables with dates.",
+    "files", positional=True,
+)]  # fmt: skip
+MaximaFiles = Annotated[Source | Sequence[Source], Option(
+    "Maxima", "A table with value, and optionally year, station and duration_h; or raw records.",
+    "files", positional=True,
+)]  # fmt: skip
+TemperatureFiles = Annotated[Source | Sequence[Source], Option(
+    "Temperatures", "Daily maximum temperatures, in ECCC files or tables with dates.",
+    "files", positional=True,
+)]  # fmt: skip
+Folder = Annotated[
+    Source | None, Option("Results", "A folder for the tables and the report.", "folder")
+]

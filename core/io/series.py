@@ -1,0 +1,101 @@
+"""Records of flow or weather, from the agencies' files or plain tables, recognised by content."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from ..earth import distances_km
+from ..errors import ExutoireError
+from ..language import tr
+from ..statistics.maxima import Record
+from . import agencies
+from .series_tables import COLUMNS, records_of
+from .tables import Table, read_table
+
+SAME_SITE_KM = 2.0
+
+
+@dataclass(frozen=True)
+class Wanted:
+    column: str | None = None
+    stations: tuple[str, ...] = ()
+    date_order: str | None = None
+    peaks: bool = False
+    variables: tuple[str, ...] = ("flow", "precipitation", "temperature", "level")  # best first
+
+
+def series_table(path: str) -> Table:
+    return agencies.text_table(path, COLUMNS) or read_table(path, COLUMNS)
+
+
+def read_records(paths: list[str], wanted: Wanted) -> tuple[list[Record], list[str]]:
+    """One record a station, joined across files; and remarks on what was chosen or left out."""
+    parts, notices = defaultdict(list), list[str]()
+    for path in paths:
+        if agencies.is_sqlite(path):
+            records = agencies.read_hydat(path, wanted.stations, wanted.peaks)
+        else:
+            table = series_table(path)
+            records = _renumbered(
+                records_of(table, wanted.column, wanted.variables, wanted.date_order, notices),
+                notices,
+            )
+        for record in records:
+            if not wanted.stations or record.station in wanted.stations:
+                parts[record.station].append(record)
+    if absent := [station for station in wanted.stations if station not in parts]:
+        raise ExutoireError(
+            "The files have no values for station {names}. Check its number.",
+            names=", ".join(absent),
+        )
+    if not parts:
+        raise ExutoireError("{path} has no rows. Check that it is the right file.", path=paths[0])
+    records = []
+    for station, own in parts.items():
+        try:
+            records.append(_joined(own))
+        except ExutoireError as error:
+            if len(parts) == 1:
+                raise
+            notices.append(f"{station}: {error}")
+    return records, list(dict.fromkeys(notices))
+
+
+def _renumbered(records: list[Record], notices: list[str]) -> list[Record]:
+    """Stations of one file that follow each other at one site are one record."""
+    ordered = sorted(records, key=lambda record: record.times.min())
+    if len(ordered) < 2 or not all(
+        one.position
+        and other.position
+        and one.times.max() < other.times.min()
+        and distances_km(one.position, other.position) < SAME_SITE_KM
+        for one, other in pairwise(ordered)
+    ):
+        return records
+    names = ", ".join(record.station for record in ordered)
+    notices.append(
+        tr("Stations {names} follow each other at one site, and were joined.", names=names)
+    )
+    return [replace(record, station=ordered[-1].station) for record in ordered]
+
+
+def _joined(records: list[Record]) -> Record:
+    if len({(record.variable, record.unit, record.kind) for record in records}) > 1:
+        raise ExutoireError(
+            "The files of this station hold different kinds of values. Run them apart."
+        )
+    times, values, codes = (
+        np.concatenate([getattr(record, name) for record in records])
+        for name in ("times", "values", "codes")
+    )
+    unique, first, owners = np.unique(times, return_index=True, return_inverse=True)
+    if (clash := values != values[first][owners]).any():
+        if records[0].kind != "instantaneous":  # whose clocks go back an hour each autumn
+            raise ExutoireError(
+                "{date} has two different values. Keep one.",
+                date=np.datetime_as_string(times[clash][0], "D"),
+            )
+        np.maximum.at(values, first[owners], values.copy())
+    return replace(records[-1], times=unique, values=values[first], codes=codes[first])

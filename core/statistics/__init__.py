@@ -1,0 +1,1 @@
+"""Frequency analysis: laws, estimators, intervals, tests and trends."""
