@@ -10,9 +10,12 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from lmoments3 import distr
+from scipy import stats
 
 import exutoire
 from exutoire.jobs.rehearsal import rehearse
+from exutoire.statistics.fitting import Fit, fit
 from exutoire.terrain.network import find_reaches
 from exutoire.terrain.routing import Terrain
 
@@ -96,7 +99,9 @@ def whole_command(folder: Path) -> None:
 
 def outlets(dem: Path, folder: Path) -> None:
     terrain = with_exutoire(dem)
-    patches = np.random.default_rng(2).choice(np.uint8([210, 220, 122, 147, 80]), (134, 134))
+    patches = np.random.default_rng(2).choice(
+        np.array([210, 220, 122, 147, 80], np.uint8), (134, 134)
+    )
     cover = terrains.write(folder / "cover.tif", patches.repeat(10, 0).repeat(10, 1), 30)
     table = folder / "outlets.csv"
     np.savetxt(
@@ -126,7 +131,48 @@ def outlets(dem: Path, folder: Path) -> None:
         for point in points_draining(terrain, 1e6, 1.3e6, 7)
     ]
     print(
-        f"| A further click, basin of a million cells | {statistics.median(clicks):.2f} s | | | < 0.5 s |"
+        f"| A further click, basin of a million cells | {statistics.median(clicks):.2f} s "
+        f"| | | < 0.5 s |"
+    )
+
+
+def frequency() -> None:
+    random = np.random.default_rng(1)
+    series = stats.genextreme.rvs(
+        random.uniform(-0.3, 0.2, (1000, 1)), 100, 30, size=(1000, 50), random_state=random
+    )
+    ours, theirs = list[Fit](), list[tuple[float, ...]]()
+    our_s = seconds(lambda: ours.extend(fit("GEV", "ml", values) for values in series), 1)
+    their_s = seconds(lambda: theirs.extend(map(stats.genextreme.fit, series)), 1)
+    show(
+        "GEV by maximum likelihood, 1,000 series of 50, against scipy",
+        our_s,
+        their_s,
+        their_s / our_s,
+        "≥ 10",
+    )
+    worse = sum(
+        own.log_likelihood < stats.genextreme.logpdf(own.values, *peer).sum() - 1e-6
+        for own, peer in zip(ours, theirs, strict=True)
+    )
+    print(f"| Of those, fits with a worse likelihood | | | {worse} | 0 |")
+
+    fitted, periods = fit("GEV", "lmoments", series[0]), np.array([2.0, 100.0])
+
+    def loop() -> None:
+        for sample in fitted.distribution.ppf(random.random((10_000, 50))):
+            distr.gev.ppf(1 - 1 / periods, **distr.gev.lmom_fit(sample))
+
+    our_s, their_s = (
+        seconds(partial(fitted.interval, periods, "bootstrap", 10_000)),
+        seconds(loop, 1),
+    )
+    show(
+        "L-moment bootstrap, 10,000 samples, against lmoments3",
+        our_s,
+        their_s,
+        their_s / our_s,
+        "≥ 20",
     )
 
 
@@ -145,6 +191,7 @@ def main() -> None:
         routing(dems)
         whole_command(folder)
         outlets(dems["rough"], folder)
+        frequency()
 
 
 if __name__ == "__main__":

@@ -120,10 +120,12 @@ SENTENCES = {
     "no_position": later("There is no regional estimate without columns lat and lon."),
     # Frequency analysis
     "short_record": later(
-        "The record has only {count} years, where 15 are asked for. Compare with a regional estimate."
+        "The record has only {count} years, where 15 are asked for. "
+        "Compare with a regional estimate."
     ),
     "zeros": later(
-        "Maxima of zero: {count}. The laws of positive values were left out, and the others may fit badly."
+        "Maxima of zero: {count}. "
+        "The laws of positive values were left out, and the others may fit badly."
     ),
     "dependent": later(
         "The maxima are not independent (Wald-Wolfowitz), so the intervals are too narrow."
@@ -140,7 +142,7 @@ SENTENCES = {
         "This fit says that one of the observed values cannot happen. Do not use it."
     ),
     "runaway_tail": later(
-        "This fit runs far beyond every observed value by 100 years. Do not use it."
+        "This fit runs far beyond all that was observed. Its rarest quantiles are left out."
     ),
     "above_pmf": later(
         "The 10,000-year quantile exceeds the probable maximum flood. Use another law."

@@ -283,6 +283,6 @@ class FrequencyOptions(MaximaOptions, FitOptions, total=False):
 
 class ThawOptions(SeriesOptions, FitOptions, total=False):
     year: Annotated[int | None, Option(
-        "Year of the trend", "The year for which a trend is put back. By default the last on record.",
+        "Year of the trend", "The year for which a trend is put back. By default the last one.",
         "integer", limits=(1800, 2200), advanced=True,
     )]  # fmt: skip

@@ -35,7 +35,7 @@ def write(path, values, cell=10, *, crs=CRS, transform=None, tags=None, **profil
 
 
 def trough(across_m, down_m):
-    """A V of 10 % sides that falls 2 % southwards, within ridges 505 m either side and 5 m above."""
+    """A V of 10 % sides that falls 2 % southwards, with ridges 505 m aside and 5 m above."""
     sides = np.minimum(np.abs(across_m), 1010 - np.abs(across_m))
     along = np.where(down_m > -5, -0.02 * down_m, 0.01 * down_m)
     return 200 + 0.1 * sides + along
@@ -44,7 +44,7 @@ def trough(across_m, down_m):
 def valley():
     """`trough` on 10 m cells, with the channel down column 60 from row 10.
 
-    Water runs straight down the sides, so the outlet at row 160 drains 151 rows of 101 cells.
+    Water runs straight down the sides: the outlet at row 160 drains 151 rows of 101 cells.
     """
     rows, columns = np.mgrid[:200, :121]
     return trough(10.0 * (columns - 60), 10.0 * (rows - 10))

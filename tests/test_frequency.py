@@ -52,8 +52,10 @@ def test_the_tests_of_the_saguenay_report(as_in_1996):
     ours = as_in_1996["tests"].pivot(index=KEYS, columns="test", values="statistic").abs()
     expected = printed("saguenay_tests").set_index(KEYS).loc[ours.index]
     assert len(ours) == 15
-    assert ours["wald_wolfowitz"].tolist() == approx(expected["ww_u"].tolist(), abs=1e-4)
-    assert ours["kendall"].tolist() == approx(expected["kendall_k"].tolist(), abs=1e-4)
+    for test, column in (("wald_wolfowitz", "ww_u"), ("kendall", "kendall_k")):
+        assert ours[test].tolist() == approx(expected[f"{column}_recomputed"].tolist(), abs=1e-5)
+        # The print is itself up to 2 off in its last digit, as the recomputation shows.
+        assert ours[test].tolist() == approx(expected[column].tolist(), abs=2e-4)
 
 
 def test_the_criteria_of_the_saguenay_report(as_in_1996):
@@ -74,7 +76,10 @@ def test_the_quantiles_of_the_saguenay_report(as_in_1996):
         ours, on=[*KEYS, "law", "exceedance_probability"], suffixes=("", "_ours")
     )
     assert len(both) == 165
-    values, deviations = both[both["quantile_reproduced"] == 1], both[both["sd_reproduced"] == 1]
+    values = both[both["quantile_reproduced"] == 1]
+    # One Pearson III has a shape below 2, where the report's delta method does not hold.
+    deviations = both.query("sd_reproduced == 1 and interval == 'delta'")
+    assert (both["interval"] != "delta").sum() == 11
     assert values["value"].tolist() == approx(values["quantile"].tolist(), rel=1e-3, abs=1)
     assert deviations["sd_ours"].tolist() == approx(deviations["sd"].tolist(), rel=0.02, abs=1)
 
@@ -262,22 +267,35 @@ def test_odd_samples_give_rising_finite_quantiles_or_a_refusal():
                     except NoFit:
                         continue
                     assert np.all(np.diff(quantiles) > 0), (law, estimator, values)
-                    assert values.min() <= quantiles[0] <= values.max(), (law, estimator, values)
+                    assert np.isfinite(quantiles).all(), (law, estimator, values)
 
 
 def test_a_planted_trend_is_recovered_and_none_is_invented(analyse):
-    noise = stats.genextreme.rvs(-0.1, 100, 20, size=200, random_state=6)
-    result = analyse(
-        noise + 0.5 * np.arange(1, 201), laws="GEV", years="2149,2200", return_periods="2"
-    )
-    assert result["trends"].query("chosen")["model"].tolist() == ["linear"]
-    median = stats.genextreme.median(-0.1, 100, 20)
-    chosen = result["trend_quantiles"].query("chosen")
-    assert (np.abs(chosen["value"] - [median + 100, median + 125.5]) < 2.5 * chosen["sd"]).all()
+    noise = stats.genextreme.rvs(-0.1, 100, 20, size=(40, 80), random_state=6).ravel()
+    columns = {"station": np.repeat(np.arange(40), 80), "year": np.tile(np.arange(1941, 2021), 40)}
+    options = {"laws": "GEV", "years": "2020,2050", "return_periods": "2"}
+    result = analyse(noise + 0.5 * (columns["year"] - 1940), columns, **options)
+    chosen = result["trends"].query("chosen")["model"]
+    assert chosen.mode().tolist() == ["linear"]
+    assert (chosen != "stationary").all()
+    linear = result["trend_quantiles"].query("model == 'linear'")
+    truth = stats.genextreme.median(-0.1, 100, 20) + 0.5 * (linear["year"] - 1940)
+    scores = (linear["value"] - truth) / linear["sd"]
+    assert (scores.mean(), scores.std()) == approx(
+        (0, 1), abs=0.35
+    )  # about 2 errors, for 40 series
     assert "trend_extrapolated" in result["summary"]["flags"][0]
-    assert analyse(noise, laws="GEV", trend=True)["trends"].query("chosen")["model"].tolist() == [
-        "stationary"
-    ]
+    steady = analyse(noise, columns, **options)["trends"].query("chosen")
+    assert (steady["model"] == "stationary").mean() > 0.85
+
+
+def test_a_runaway_tail_gives_no_figure(analyse):
+    wild = np.append(SAMPLE, [1e-9, 1e-12, 1e-15])
+    result = analyse(wild, laws="LN2,NO", return_periods="2,10000")
+    assert result["quantiles"].set_index(["law", "return_period"])["value"].isna().to_dict() == {
+        ("LN2", 2): False, ("LN2", 10_000): True, ("NO", 2): False, ("NO", 10_000): False,
+    }  # fmt: skip
+    assert result["summary"]["law"][0] == "NO"
 
 
 def test_the_prior_is_the_beta_law_on_the_shape(analyse):

@@ -42,7 +42,10 @@ def noaa(unit="inches", colon=":"):
         f"{label}{colon}, {scale * each**0.5},{2 * scale * each**0.5}\n"
         for label, each in hours.items()
     )
-    head = f"Point precipitation frequency estimates ({unit})\nNOAA Atlas 14\nLatitude: 44.5°\nLongitude: -72.5°\n"
+    head = (
+        f"Point precipitation frequency estimates ({unit})\nNOAA Atlas 14\nLatitude: "
+        f"44.5°\nLongitude: -72.5°\n"
+    )
     return f"{head}\nby duration for ARI (years):, 2,100\n{rows}\nUPPER BOUND\n60-min:, 9,9\n"
 
 

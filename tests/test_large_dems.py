@@ -108,11 +108,13 @@ def test_tiles_a_folder_and_a_vrt_are_one_dem(tmp_path):
     sources = "".join(
         f'<SimpleSource><SourceFilename relativeToVRT="1">tiles/{name}.tif</SourceFilename>'
         f'<SrcRect xOff="0" yOff="0" xSize="{right - left}" ySize="{bottom - top}"/>'
-        f'<DstRect xOff="{left}" yOff="{top}" xSize="{right - left}" ySize="{bottom - top}"/></SimpleSource>'
+        f'<DstRect xOff="{left}" yOff="{top}" xSize="{right - left}" ySize="{bottom - top}"/>'
+        "</SimpleSource>"
         for name, (top, left, bottom, right) in parts.items()
     )
     (vrt := tmp_path / "all.vrt").write_text(
-        f'<VRTDataset rasterXSize="121" rasterYSize="200"><SRS>{CRS}</SRS><GeoTransform>{WEST},10,0,{NORTH},0,-10</GeoTransform>'
+        f'<VRTDataset rasterXSize="121" rasterYSize="200"><SRS>{CRS}</SRS>'
+        f"<GeoTransform>{WEST},10,0,{NORTH},0,-10</GeoTransform>"
         f'<VRTRasterBand dataType="Float32" band="1">{sources}</VRTRasterBand></VRTDataset>'
     )
     for dem in (tiles[::-1], folder, vrt):

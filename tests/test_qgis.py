@@ -54,10 +54,26 @@ def play(scenario, folder, plugin_zip, lang="en", **more):
         folder / "profile",
     ]
     done = subprocess.run(
-        ["xvfb-run", "-a", "-s", "-screen 0 1500x950x24", "timeout", "-k", "10", "600", *qgis, "--code", SCRIPTS / f"{scenario}.py"],
+        [
+            "xvfb-run",
+            "-a",
+            "-s",
+            "-screen 0 1500x950x24",
+            "timeout",
+            "-k",
+            "10",
+            "600",
+            *qgis,
+            "--code",
+            SCRIPTS / f"{scenario}.py",
+        ],
         env=environment(folder, EXUTOIRE_ZIP=plugin_zip, EXUTOIRE_TEST_SCRIPTS=SCRIPTS, **more),
-        capture_output=True, text=True, errors="replace", check=False, cwd=folder,
-    )  # fmt: skip
+        capture_output=True,
+        text=True,
+        errors="replace",
+        check=False,
+        cwd=folder,
+    )
     assert (folder / "facts.json").exists(), done.stderr[-3000:]
     facts = json.loads((folder / "facts.json").read_text())
     assert not facts["errors"], "\n".join(facts["errors"])
@@ -233,6 +249,12 @@ def test_selections_filters_and_tables(toolbox):
         == ["Ponceau des Érables", "Ponceau du Lac"]
     )
     assert (toolbox["folder"] / "report.html").exists()
+
+
+def test_the_tools_of_stations(toolbox):
+    assert toolbox["stations"] == [[approx(15)], "graduatedSymbol"]
+    assert (toolbox["folder"] / "maxima/maxima.csv").read_text("utf-8").count("\n") == 31
+    assert (toolbox["folder"] / "thaw/quantiles.csv").read_text("utf-8").count("\n") == 8
 
 
 def test_batch_mode_a_saved_model_and_cancel(toolbox, valley):

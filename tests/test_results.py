@@ -47,8 +47,10 @@ def query(path, sql):
 def test_the_layers_fields_styles_and_provenance(valley):
     fields = {
         "outlets": "id status message snap_m",
-        "basins": "id area_km2 basin_slope_pct channel_length_km channel_slope_pct forest_pct crop_pct pasture_pct "
-        "urban_pct lake_pct wetland_pct runoff_coefficient tc_h flags q2 q5 q10 q20 q25 q50 q100 q350",
+        "basins": "id area_km2 basin_slope_pct channel_length_km channel_slope_pct "
+        "forest_pct crop_pct pasture_pct "
+        "urban_pct lake_pct wetland_pct runoff_coefficient tc_h flags q2 q5 q10 q20 q25 "
+        "q50 q100 q350",
         "channels": "id",
         "streams": "area_km2 strahler",
         "quantiles": "id method scenario horizon return_period q_m3s low_m3s high_m3s flags",

@@ -27,15 +27,39 @@ Station        Date                Débit (m³/s)   Remarque
 # Made-up values in each layout: 1.5 on 24 March 2020, then 2.5 with a code.
 LAYOUTS = {
     "cehq": (CEHQ.format(""), "012345", "E J"),
-    "site": ("Daily Discharge (m3/s) (PARAM = 1)\n ID,PARAM,Date,Value,SYM\n02X,1,2020/03/24,1.5,\n02X,1,2020/03/25,2.5,B\n02X,2,2020/03/25,99,\n", "02X", "B"),
-    "service": (" ID,Date,Parameter/Paramètre,Value/Valeur,Symbol/Symbole\n02X,2020-03-24,water level/niveau,9,\n02X,2020-03-24,discharge/débit,1.5,\n02X,2020-03-25,discharge/débit,2.5,B\n", "02X", "B"),
-    "geomet": ("x,y,STATION_NAME,STATION_NUMBER,DATE,LEVEL,DISCHARGE,DISCHARGE_SYMBOL_EN\n-72,46,A,02X,2020-03-24,9,1.5,\n-72,46,A,02X,2020-03-25,9,2.5,Estimated\n", "02X", "Estimated"),
-    "eccc_fr": ('"Longitude (x)","Latitude (y)","Nom de la Station","ID climatologique","Date/Heure","Année","Mois","Jour","Temp max.(°C)","Temp max. Indicateur"\n'
-                '"-72,5","46,5","A","70X","2020-03-24","2020","03","24","1,5",""\n"-72,5","46,5","A","70X","2020-03-25","2020","03","25","2,5","E"\n', "70X", "E"),
-    "day_first": ("Date;Débit (m³/s)\n24/03/2020;1,5\n25/03/2020;2,5\n26/03/2020;-9999\n", "record", ""),
+    "site": (
+        "Daily Discharge (m3/s) (PARAM = 1)\n ID,PARAM,Date,Value,SYM\n"
+        "02X,1,2020/03/24,1.5,\n02X,1,2020/03/25,2.5,B\n02X,2,2020/03/25,99,\n",
+        "02X",
+        "B",
+    ),
+    "service": (
+        " ID,Date,Parameter/Paramètre,Value/Valeur,Symbol/Symbole\n"
+        "02X,2020-03-24,water level/niveau,9,\n02X,2020-03-24,discharge/débit,1.5,\n"
+        "02X,2020-03-25,discharge/débit,2.5,B\n",
+        "02X",
+        "B",
+    ),
+    "geomet": (
+        "x,y,STATION_NAME,STATION_NUMBER,DATE,LEVEL,DISCHARGE,DISCHARGE_SYMBOL_EN\n-72,46,A,02X,2020-03-24,9,1.5,\n-72,46,A,02X,2020-03-25,9,2.5,Estimated\n",
+        "02X",
+        "Estimated",
+    ),
+    "eccc_fr": (
+        '"Longitude (x)","Latitude (y)","Nom de la Station","ID climatologique",'
+        '"Date/Heure","Année","Mois","Jour","Temp max.(°C)","Temp max. Indicateur"\n'
+        '"-72,5","46,5","A","70X","2020-03-24","2020","03","24","1,5",""\n"-72,5","46,5","A","70X","2020-03-25","2020","03","25","2,5","E"\n',
+        "70X",
+        "E",
+    ),
+    "day_first": (
+        "Date;Débit (m³/s)\n24/03/2020;1,5\n25/03/2020;2,5\n26/03/2020;-9999\n",
+        "record",
+        "",
+    ),
     "month_first": ("date,q\n3/25/20,2.5\n3/24/20,1.5\n", "record", ""),
     "words": ("date;valeur\n24 mars 2020;1,5\n25 mars 2020;2,5\n", "record", ""),
-}  # fmt: skip
+}
 
 
 def read(tmp_path, text, **wanted):
@@ -64,7 +88,10 @@ def test_cehq_position_and_instantaneous_values(tmp_path):
 
 def test_usgs_peaks_are_by_water_year_in_cubic_metres_with_their_codes(tmp_path):
     rows = ["1900-00-00\t900\t7", "2000-03-22\t100\t5,C", "2000-11-02\t200\t"]
-    text = "#  USGS 0123 A RIVER\nagency_cd\tsite_no\tpeak_dt\tpeak_va\tpeak_cd\n5s\t15s\t10d\t8s\t33s\n"
+    text = (
+        "#  USGS 0123 A RIVER\nagency_cd\tsite_no\tpeak_dt\tpeak_va\tpeak_cd\n"
+        "5s\t15s\t10d\t8s\t33s\n"
+    )
     (file := tmp_path / "peaks").write_text(
         text + "".join(f"USGS\t01234567\t{row}\n" for row in rows)
     )
@@ -121,7 +148,7 @@ def test_doubtful_records_are_refused(tmp_path, text, cause):
 
 @pytest.fixture
 def record(tmp_path):
-    """A flow of 1, but for 10, 20, 6 around each 1 April and 8 each 1 November; 2002 has no spring."""
+    """A flow of 1, with peaks each 1 April and 1 November; 2002 has no spring."""
     flows = pd.Series(1.0, pd.date_range("2000-01-01", "2003-12-31", name="date"), name="flow")
     for year in range(2000, 2004):
         flows[f"{year}-03-31" : f"{year}-04-02"], flows[f"{year}-11-01"] = (
@@ -183,7 +210,7 @@ def test_frequency_takes_a_raw_record_or_its_maxima_alike(tmp_path):
 
 @pytest.mark.parametrize("slope", [0, 0.1])
 def test_thaws_have_their_trend_taken_out_and_put_back(tmp_path, slope):
-    """Each winter has one mild day, of a known normal law; July is hotter and must not count."""
+    """Each winter has one mild day, of a known normal law; July must not count."""
     days = pd.date_range("1921-01-01", "2020-12-31", name="date")
     mild = stats.norm.ppf((np.arange(50) + 0.5) / 50, 8, 2)
     mild = np.concatenate([mild, mild[::-1]])[np.r_[0:100:2, 1:100:2]] + slope * np.arange(-99, 1)
@@ -250,7 +277,8 @@ def test_real_hydat_agrees_with_its_own_monthly_maxima():
     with closing(sqlite3.connect(f"file:{file}?mode=ro", uri=True)) as database:
         theirs = dict(
             database.execute(
-                "SELECT YEAR, max(MAX) FROM DLY_FLOWS WHERE STATION_NUMBER = '08MF005' GROUP BY YEAR"
+                "SELECT YEAR, max(MAX) FROM DLY_FLOWS WHERE STATION_NUMBER = '08MF005' "
+                "GROUP BY YEAR"
             )
         )
     assert len(ours) > 50

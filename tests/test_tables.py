@@ -10,7 +10,10 @@ from exutoire.io.outlets import read_sites
 from exutoire.text import to_number
 
 CLEAN = "id,lon,lat,area_km2\n007,-71.5,45.25,1200.5\nÉrable,-71.6,45.5,\n"
-FRENCH = "Identifiant;Longitude;Latitude;Superficie (km²)\n007;-71,5;45,25;1 200,5\nÉrable;-71,6;45,5;n/d\n"
+FRENCH = (
+    "Identifiant;Longitude;Latitude;Superficie (km²)\n007;-71,5;45,25;1 200,5\n"
+    "Érable;-71,6;45,5;n/d\n"
+)
 
 
 def sites(path, **options):

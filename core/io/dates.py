@@ -9,10 +9,22 @@ from ..errors import ExutoireError
 from ..text import plain
 
 _MONTHS = (
-    "jan", "fev|feb", "mar", "avr|apr", "mai|may", "juin|jun", "juil|jul", "aou|aug", "sep", "oct", "nov", "dec",
-)  # fmt: skip
+    "jan",
+    "fev|feb",
+    "mar",
+    "avr|apr",
+    "mai|may",
+    "juin|jun",
+    "juil|jul",
+    "aou|aug",
+    "sep",
+    "oct",
+    "nov",
+    "dec",
+)
 _DATE = re.compile(
-    r"(\d{1,4})[-/. ](\d{1,2})[-/. ](\d{1,4})(?:[T ,]+(\d{1,2})[:h](\d\d)(?::(\d\d))?(?:\.\d+)? ?([AaPp])?.*)?"
+    r"(\d{1,4})[-/. ](\d{1,2})[-/. "
+    r"](\d{1,4})(?:[T ,]+(\d{1,2})[:h](\d\d)(?::(\d\d))?(?:\.\d+)? ?([AaPp])?.*)?"
 )
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)")
 

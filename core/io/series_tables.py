@@ -16,9 +16,29 @@ from .tables import Row, Table
 
 CUBIC_FOOT_M3 = 0.3048**3
 COLUMNS = {
-    "station": ("station_number", "climate_identifier", "climate_id", "id_climatologique", "site_no", "monitoring_location_id", "station_id", "basin", "id"),
+    "station": (
+        "station_number",
+        "climate_identifier",
+        "climate_id",
+        "id_climatologique",
+        "site_no",
+        "monitoring_location_id",
+        "station_id",
+        "basin",
+        "id",
+    ),
     "name": ("station_name", "nom_de_la_station", "nom"),
-    "date": ("local_date", "date_time", "date_heure", "datetime", "peak_dt", "time", "timestamp", "date_time_lst", "date_heure_hnl"),
+    "date": (
+        "local_date",
+        "date_time",
+        "date_heure",
+        "datetime",
+        "peak_dt",
+        "time",
+        "timestamp",
+        "date_time_lst",
+        "date_heure_hnl",
+    ),
     "year": ("annee", "local_year", "water_year", "an"),
     "month": ("mois", "local_month"),
     "day": ("jour", "local_day"),
@@ -26,11 +46,20 @@ COLUMNS = {
     "lat": (*LATITUDE_NAMES, "latitude_y"),
     "parameter": ("param", "parameter_parametre", "parameter_code", "data_type_en"),
     "value": ("value_valeur", "valeur", "peak"),
-    "code": ("sym", "symbol_symbole", "symbol", "remarque", "peak_cd", "discharge_symbol_en", "symbol_en", "qualifier"),
+    "code": (
+        "sym",
+        "symbol_symbole",
+        "symbol",
+        "remarque",
+        "peak_cd",
+        "discharge_symbol_en",
+        "symbol_en",
+        "qualifier",
+    ),
     "duration_h": ("duree_h",),
     "variable": (),
     "unit": ("unite", "unit_of_measure", "units_en"),
-}  # fmt: skip
+}
 VARIABLES = {
     "flow": (
         r"(flow|discharge|debit|q|streamflow)(_peak)?(_m3_?s|_cms|_cfs|_ft3_s)?|peak_va|.*00060(_00003)?",
@@ -90,7 +119,8 @@ def value_column(
     ]
     if not (found := known or (others if len(others) == 1 else [])):
         raise ExutoireError(
-            "Name the column of {path} that holds the values (--column). Its columns are: {columns}.",
+            "Name the column of {path} that holds the values (--column). "
+            "Its columns are: {columns}.",
             path=table.path,
             columns=", ".join(filter(None, table.columns))[:300],
         )

@@ -126,8 +126,8 @@ def make_table(
             columns[columns.index(found)] = column
     lines = list(lines)
     marks = {
-        found[1] for _, cells in lines for cell in cells
-        if (found := _DECIMAL.fullmatch(cell)) and not _GROUPED.fullmatch(cell)
+        decimal[1] for _, cells in lines for cell in cells
+        if (decimal := _DECIMAL.fullmatch(cell)) and not _GROUPED.fullmatch(cell)
     }  # fmt: skip
     grouping = "".join({",", "."} - marks) if len(marks) == 1 else ""
     rows = [

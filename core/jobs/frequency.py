@@ -96,21 +96,15 @@ def label_of(key: dict[str, Any]) -> str:
     )
 
 
-def quantile_rows(
-    fitted: Fit, periods: np.ndarray, interval: Interval, shift: float = 0
-) -> list[dict[str, Any]]:
+def quantile_rows(fitted: Fit, periods: np.ndarray, interval: Interval) -> list[dict[str, Any]]:
     floor = 0 if fitted.values.min() >= 0 else -np.inf  # a flow is never negative
-    columns = (
-        periods,
-        np.maximum(fitted.quantiles(periods), floor) + shift,
-        interval.sd,
-        np.maximum(interval.low, floor) + shift,
-        interval.high + shift,
-    )
+    values = fitted.credible_quantiles(periods)
+    figures = np.maximum([values, interval.sd, interval.low, interval.high], floor)
+    figures[:, np.isnan(values)] = np.nan
     names = "return_period", "value", "sd", "low", "high"
     return [
         {"law": fitted.law, **dict(zip(names, row, strict=True)), "interval": interval.method}
-        for row in zip(*columns, strict=True)
+        for row in zip(periods, *figures, strict=True)
     ]
 
 
@@ -173,7 +167,8 @@ class Analyst:
         values, years = series["value"].to_numpy(float), series["year"].to_numpy(float)
         if len(repeated := years[1:][np.diff(years) == 0]):
             raise SiteError(
-                "The year {year:.0f} has several maxima. Keep one, or add a column station or duration_h.",
+                "The year {year:.0f} has several maxima. "
+                "Keep one, or add a column station or duration_h.",
                 year=float(repeated[0]),
             )
         fits, refusals = fit_laws(values, self.laws, self.options)
@@ -207,7 +202,8 @@ class Analyst:
         if chosen.chi_square()[1] < hypotheses.LEVEL:
             flags.append(Flag("poor_fit"))
         reason = tr(
-            "Of the laws within 2 of the best AIC ({laws}), {law} has the fewest parameters, then the lowest EMVA.",
+            "Of the laws within 2 of the best AIC ({laws}), {law} has the fewest "
+            "parameters, then the lowest EMVA.",
             laws=", ".join(each.law for each in rivals),
             law=chosen.law,
         )
@@ -242,7 +238,8 @@ class Analyst:
 
     def _rows(self, analysis: Analysis) -> Rows:
         options, chosen, last = self.options, analysis.chosen, analysis.series.iloc[-1]
-        fits, quantiles = [], []
+        fits: list[dict[str, Any]] = []
+        quantiles = []
         for law, fitted in analysis.fits.items():
             common = {"recommended": fitted is chosen, "flags": codes(analysis.law_flags[law])}
             criteria = {name: getattr(fitted, name) for name in ("aic", "bic", "emva")}
@@ -288,7 +285,7 @@ class Analyst:
             "unit": last["unit"],
             **{
                 f"q{period:g}".replace(".", "_"): value
-                for period, value in zip(mapped, chosen.quantiles(mapped), strict=True)
+                for period, value in zip(mapped, chosen.credible_quantiles(mapped), strict=True)
             },
             "flags": codes(analysis.flags),
             "lon": last["lon"],
@@ -308,12 +305,10 @@ class Analyst:
 
 
 def _flags_of(fitted: Fit, pmf: float) -> list[Flag]:
-    far, near = fitted.quantiles(np.array([DESIGN_PERIOD[0], 100]))
-    median, largest = np.median(fitted.values), fitted.values.max()
     faults = {
         "outside_support": fitted.log_likelihood == -np.inf,
-        "above_pmf": far > pmf,
-        "runaway_tail": not near - median < 10 * (largest - median),
+        "above_pmf": fitted.quantiles(DESIGN_PERIOD)[0] > pmf,
+        "runaway_tail": np.isnan(fitted.credible_quantiles(DESIGN_PERIOD)[0]),
     }
     return [Flag(code) for code, found in faults.items() if found]
 

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -67,7 +68,8 @@ def parse_season(text: str | None) -> Season:
     numbers = list(map(int, found.groups())) if found else [0] * 4
     if not all(1 <= value <= most for value, most in zip(numbers, (12, 31, 12, 31), strict=True)):
         raise ExutoireError(
-            "“{text}” is not a season. Give its first and last days, like 06-01:11-30, or one of: {names}.",
+            "“{text}” is not a season. "
+            "Give its first and last days, like 06-01:11-30, or one of: {names}.",
             text=text,
             names=", ".join(SEASONS),
         )
@@ -89,7 +91,8 @@ def maxima_of(
     missing_pct: float,
     notices: list[str],
 ) -> Maxima:
-    rows, dropped, failures = [], [], []
+    rows: list[dict[str, Any]] = []
+    dropped, failures = [], []
     for record in records:
         kept = len(rows)
         try:
@@ -197,7 +200,8 @@ def read_maxima(paths: list[str], options: MaximaOptions, covariate: str | None 
     if raw:
         if len(raw) < len(paths) or covariate:
             raise ExutoireError(
-                "Raw records go neither with tables of maxima nor with a covariate. Run maxima on them first."
+                "Raw records go neither with tables of maxima nor with a covariate. "
+                "Run maxima on them first."
             )
         return maxima_of_files(paths, options)
     if options["season"] or options["days"] or options["volume"]:

@@ -88,7 +88,7 @@ class Analysis:
                 _pairs(row["parameters"]),
                 *(number(row[name], 5) for name in ("aic", "bic")),
                 number(row["emva"]),
-                number(self.fits[row["law"]].quantiles(np.array(100.0))),
+                number(self.fits[row["law"]].credible_quantiles(np.array([100.0]))[0]),
             ]
             for row in self.rows["fits"]
             if row["law"] in self.fits
@@ -142,7 +142,7 @@ class Analysis:
         )
 
     def paper_chart(self) -> Image:
-        """On normal paper: the sample, the recommended law with its band, and its nearest rivals."""
+        """On normal paper: the sample, the recommended law with its band, and its rivals."""
         figure, axes = new_figure(PAGE_WIDTH_PX, 340)
         values, own = (
             np.sort(self.chosen.values),
@@ -176,7 +176,10 @@ class Analysis:
             label=tr("Observed"),
             zorder=3,
         )
-        axes.set_ylim(axes.get_ylim())
+        # A very wide band must not flatten the rest.
+        top = max(values[-1], *self.chosen.distribution.ppf(special.ndtr(scores[-1:])))
+        axes.set_ylim(axes.get_ylim()[0], min(axes.get_ylim()[1], top + (top - values[0]) / 2))
+        axes.set_ylim(bottom=max(axes.get_ylim()[0], values[0] - np.ptp(values) / 3))
         rivals = sorted(
             (each for each in self.fits.values() if each is not self.chosen),
             key=lambda each: each.aic,

@@ -15,6 +15,7 @@ FEWEST_VALUES = 10
 Z_95 = 1.959964
 EMVA_PERIODS = np.array([2, 5, 10, 20, 50, 100])
 SEED = 1996
+RUNAWAY_RANGES = 30
 _SCORES = np.linspace(-5.5, 5.5, 441)
 
 
@@ -53,6 +54,13 @@ class Fit:
 
     def quantiles(self, periods: np.ndarray) -> np.ndarray:
         return self.distribution.ppf(1 - 1 / periods)
+
+    def credible_quantiles(self, periods: np.ndarray) -> np.ndarray:
+        """NaN where the tail has run so far past the sample that the figure means nothing."""
+        quantiles, median = self.quantiles(periods), np.median(self.values)
+        return np.where(
+            quantiles - median < RUNAWAY_RANGES * np.ptp(self.values), quantiles, np.nan
+        )
 
     @cached_property
     def log_likelihood(self) -> float:
@@ -126,7 +134,7 @@ class Fit:
         inside = np.isfinite(matrix).all(axis=1)  # a step moves a bound past the outermost points
         if weights[inside].sum() < 0.999:
             return np.full(len(periods), np.nan)
-        root = np.linalg.qr(matrix[inside], mode="r")
+        root = np.linalg.qr(matrix[inside]).R
         return np.linalg.norm(np.linalg.solve(root.T, np.array(slopes)), axis=0) / np.sqrt(count)
 
     def _bootstrap(self, periods: np.ndarray, samples: int) -> Interval:
@@ -146,12 +154,10 @@ class Fit:
         quantiles = np.reshape(found, (-1, len(periods)))
         quantiles = quantiles[np.isfinite(quantiles).all(axis=1)]
         if len(quantiles) < samples / 2:  # the few that can be fitted are no fair picture
-            return Interval(*np.full((3, len(periods)), np.nan), "none")
-        return Interval(
-            quantiles.std(axis=0, ddof=1),
-            *np.percentile(quantiles, [2.5, 97.5], axis=0),
-            "bootstrap",
-        )
+            unknown = np.full(len(periods), np.nan)
+            return Interval(unknown, unknown, unknown, "none")
+        low, high = np.percentile(quantiles, [2.5, 97.5], axis=0)
+        return Interval(quantiles.std(axis=0, ddof=1), low, high, "bootstrap")
 
 
 def fit(law: str, estimator: str, values: np.ndarray) -> Fit:
@@ -176,6 +182,7 @@ def recommend(fits: list[Fit]) -> tuple[Fit, list[Fit]]:
 
     This follows the order of section 2.5.3 of Perreault et al. (1996), who then chose by eye.
     """
-    best = min(each.aic for each in fits)
-    close = [each for each in fits if each.aic <= best + 2]
+    # Maximum likelihood puts the exponential's bound on the least value, which flatters it by 2.
+    scores = [each.aic + 2 * ((each.law, each.estimator) == ("EXP", "ml")) for each in fits]
+    close = [each for each, score in zip(fits, scores, strict=True) if score <= min(scores) + 2]
     return min(close, key=lambda each: (len(each.parameters), each.emva)), close

@@ -12,7 +12,9 @@ from scipy import integrate, special
 from ..errors import NoFit
 from .likelihood import Parameters, gamma_shape
 
-_STRETCH = np.linspace(-5.5, 5.5, 3001)
+# Far to the left, where a law of kind B with a small nu keeps a thin tail.
+_STRETCH = np.linspace(-11, 5.5, 4501)
+LEAST_NU = 0.005
 
 
 def _terms(kind: str, logs: np.ndarray) -> np.ndarray:
@@ -36,7 +38,8 @@ class Halphen:
         self.width = min(curvature**-0.5, 1.0)
 
     def _exponent(self, logs: np.ndarray) -> np.ndarray:
-        return (_terms(self.kind, logs) - _terms(self.kind, self.mode)) @ self.coefficients
+        with np.errstate(over="ignore"):  # far in a tail, where the density is nil
+            return (_terms(self.kind, logs) - _terms(self.kind, self.mode)) @ self.coefficients
 
     @cached_property
     def _table(self) -> tuple[np.ndarray, np.ndarray, float]:
@@ -53,9 +56,10 @@ class Halphen:
 
     def ppf(self, shares: np.ndarray) -> np.ndarray:
         logs, scores, _ = self._table
-        return self.m * np.exp(
-            self.sign * np.interp(self.sign * special.ndtri(shares), scores, logs)
-        )
+        with np.errstate(over="ignore"):
+            return self.m * np.exp(
+                self.sign * np.interp(self.sign * special.ndtri(shares), scores, logs)
+            )
 
 
 def maximum_likelihood(kind: str, values: np.ndarray) -> Parameters:
@@ -72,7 +76,7 @@ def maximum_likelihood(kind: str, values: np.ndarray) -> Parameters:
     else:
         inside = shape < scaled.mean() ** 2 / scaled.var()
     first, second, third = _newton(kind, np.log(scaled), shape) if inside else (0, 0, 0)
-    if not (third > 0 and (second if kind == "A" else first) > 0):
+    if not (third > 0 and (second > 0 if kind == "A" else first > 2 * LEAST_NU)):
         raise NoFit("The likelihood is highest at a limit of the law, such as the gamma law.")
     if kind == "A":
         return unit * np.sqrt(third / second), np.sqrt(second * third), first
@@ -81,17 +85,21 @@ def maximum_likelihood(kind: str, values: np.ndarray) -> Parameters:
 
 def _newton(kind: str, logs: np.ndarray, shape: float) -> np.ndarray:
     """The coefficients that give the terms their means in the sample, from the gamma law's."""
-    terms = _terms(kind, logs.std() * np.linspace(-14, 14, 1401)) - _terms(kind, logs).mean(axis=0)
+    stretch = np.linspace(-3.3 if kind == "A" else -11, 3.3, 1001)
+    terms = _terms(kind, logs.std() * np.sinh(stretch)) - _terms(kind, logs).mean(axis=0)
+    widths = np.log(np.cosh(stretch))
     point = np.array([shape, shape / np.exp(logs).mean(), 0])
     for _ in range(200):
-        weights = special.softmax(terms @ point)
+        weights = special.softmax(terms @ point + widths)
         slope = weights @ terms
-        root = np.linalg.qr(np.sqrt(weights)[:, None] * (terms - slope), mode="r")
+        root = np.linalg.qr(np.sqrt(weights)[:, None] * (terms - slope)).R
         step = np.linalg.solve(root, np.linalg.solve(root.T, slope))
         if slope @ step < 1e-13:
             break
         for _ in range(60):
-            if special.logsumexp(terms @ (point - step)) <= special.logsumexp(terms @ point):
+            if special.logsumexp(terms @ (point - step) + widths) <= special.logsumexp(
+                terms @ point + widths
+            ):
                 point = point - step
                 break
             step /= 2

@@ -80,7 +80,7 @@ class Trend:
 def fit_trend(model: str, values: np.ndarray, covariates: Covariates, prior: bool) -> Trend:
     centre, spread, count = values.mean(), values.std(), len(values)
     # The search runs on orthogonal columns of unit size; `back` undoes that.
-    designs, back = [], np.eye(sum(map(len, MODELS[model][:2])) + 3)
+    designs, back = list[np.ndarray](), np.eye(sum(map(len, MODELS[model][:2])) + 3)
     for terms, unit in zip(MODELS[model][:2], (spread, 1), strict=True):
         design = _design(terms, covariates)
         columns, root = np.linalg.qr(design)
@@ -91,14 +91,15 @@ def fit_trend(model: str, values: np.ndarray, covariates: Covariates, prior: boo
         back[start : start + len(root), start : start + len(root)] = (
             unit * factor * np.linalg.inv(root)
         )
-    arguments = (values - centre) / spread, *designs
+    arguments = (values - centre) / spread, designs[0], designs[1]
     point = gev.fit(*arguments, prior)
     steps = 1e-4 * np.eye(len(point))
-    with np.errstate(invalid="ignore"):
-        hessian = np.array([
-            [sum(a * b * gev.cost(point + a * one + b * other, *arguments, prior) for a in (1, -1) for b in (1, -1)) for other in steps]
-            for one in steps
-        ]) / 4e-8  # fmt: skip
+
+    def curvature(one: np.ndarray, other: np.ndarray) -> float:
+        corners = ((a * b, point + a * one + b * other) for a in (1, -1) for b in (1, -1))
+        return sum(sign * gev.cost(corner, *arguments, prior) for sign, corner in corners) / 4e-8
+
+    hessian = np.array([[curvature(one, other) for other in steps] for one in steps])
     coefficients = back @ point
     coefficients[0] += centre
     coefficients[designs[0].shape[1]] += np.log(spread)

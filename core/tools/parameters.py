@@ -54,7 +54,8 @@ Exported = Annotated[Source, Option(
 )]  # fmt: skip
 
 SeriesFiles = Annotated[Source | Sequence[Source], Option(
-    "Records", "Files of the CEHQ, HYDAT, the Water Survey, the USGS or ECCC, or tables with dates.",
+    "Records",
+    "Files of the CEHQ, HYDAT, the Water Survey, the USGS or ECCC, or tables with dates.",
     "files", positional=True,
 )]  # fmt: skip
 MaximaFiles = Annotated[Source | Sequence[Source], Option(

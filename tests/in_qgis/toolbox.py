@@ -2,6 +2,7 @@
 
 import os
 import sys
+from datetime import date, timedelta
 
 sys.path.insert(0, os.environ["EXUTOIRE_TEST_SCRIPTS"])
 
@@ -128,6 +129,27 @@ def scenario():
         )
     except QgsProcessingException as error:
         facts["refused"] = str(error)
+
+    (WORK / "maxima.csv").write_text(
+        "station,lon,lat,value\n" + "".join(f"A,-72,46,{n}\n" for n in range(1, 30))
+    )
+    done = processing.runAndLoadResults(
+        "exutoire:frequency",
+        {"MAXIMA": str(WORK / "maxima.csv"), "LAWS": "NO", "OUT": "TEMPORARY_OUTPUT"},
+    )
+    stations = project.mapLayersByName("Stations")[0]
+    facts["stations"] = column(done["OUT_STATIONS"], "q2"), stations.renderer().type()
+    iface.mapCanvas().setCenter(stations.extent().center())
+    yield from screenshot("stations")
+    days = (date(1990, 1, 1) + timedelta(count) for count in range(11_000))
+    (WORK / "tmax.csv").write_text(
+        "date,tmax\n" + "".join(f"{day},{day.toordinal() ** 2 % 997 / 50}\n" for day in days)
+    )
+    for name, parameter in (("maxima", "SERIES"), ("thaw", "TEMPERATURES")):
+        processing.run(
+            f"exutoire:{name}",
+            {parameter: str(WORK / "tmax.csv"), "DAYS": "3", "OUT": str(WORK / name)},
+        )
 
     batch = BatchAlgorithmDialog(registry.createAlgorithmById("exutoire:streams"))
     rows = [
