@@ -166,6 +166,13 @@ def test_untagged_no_data_is_not_ground(tmp_path, mark):
     assert "dem_edge" in found["flags"]
 
 
+def test_an_outlet_on_no_data_says_so(tmp_path):
+    heights = valley()
+    heights[120:] = np.nan
+    with pytest.raises(ExutoireError, match="no height at the outlet"):
+        basin(write(tmp_path / "dem.tif", heights))
+
+
 def test_a_masked_band_and_a_hole_across_the_stream(tmp_path):
     dem, mask = write(tmp_path / "dem.tif", valley()), np.ones((200, 121), bool)
     mask[80:84, 55:66] = False

@@ -13,7 +13,7 @@ from scipy.optimize import minimize
 import exutoire
 from exutoire import ExutoireError
 from exutoire.errors import NoFit
-from exutoire.statistics import hypotheses
+from exutoire.statistics import hypotheses, trends
 from exutoire.statistics.fitting import Fit, fit
 from exutoire.statistics.halphen import Halphen
 from exutoire.statistics.laws import LAWS
@@ -270,7 +270,7 @@ def test_odd_samples_give_rising_finite_quantiles_or_a_refusal():
                     assert np.isfinite(quantiles).all(), (law, estimator, values)
 
 
-def test_a_planted_trend_is_recovered_and_none_is_invented(analyse):
+def test_a_planted_trend_is_recovered(analyse):
     noise = stats.genextreme.rvs(-0.1, 100, 20, size=(40, 80), random_state=6).ravel()
     columns = {"station": np.repeat(np.arange(40), 80), "year": np.tile(np.arange(1941, 2021), 40)}
     options = {"laws": "GEV", "years": "2020,2050", "return_periods": "2"}
@@ -285,8 +285,16 @@ def test_a_planted_trend_is_recovered_and_none_is_invented(analyse):
         (0, 1), abs=0.35
     )  # about 2 errors, for 40 series
     assert "trend_extrapolated" in result["summary"]["flags"][0]
-    steady = analyse(noise, columns, **options)["trends"].query("chosen")
-    assert (steady["model"] == "stationary").mean() > 0.85
+
+
+def test_a_trend_is_seldom_invented():
+    """Three models are each tested at 5 %, so fewer than 15 % of steady series may get one."""
+    time, models = {"t": np.arange(1.0, 81)}, list(trends.MODELS)[:4]
+    chosen = [
+        trends.choose({name: trends.fit_trend(name, values, time, True) for name in models}).model
+        for values in stats.genextreme.rvs(-0.1, 100, 20, size=(300, 80), random_state=6)
+    ]
+    assert 0.85 < chosen.count("stationary") / 300 < 0.98
 
 
 def test_a_runaway_tail_gives_no_figure(analyse):
@@ -365,7 +373,7 @@ def test_fremantle_gives_the_models_of_coles():
     result = exutoire.frequency(
         REAL / "gev/fremantle.csv", covariate="SOI", trend_estimator="ml", laws="GEV"
     )
-    trends = result["trends"].set_index("model")
+    models = result["trends"].set_index("model")
     expected = {
         "linear": 49.9,
         "quadratic": 50.6,
@@ -373,9 +381,9 @@ def test_fremantle_gives_the_models_of_coles():
         "covariate": 47.2,
         "linear_covariate": 53.9,
     }
-    assert trends["log_likelihood"][list(expected)].to_dict() == approx(expected, abs=0.06)
+    assert models["log_likelihood"][list(expected)].to_dict() == approx(expected, abs=0.06)
     u, slope, log_alpha, k = (
-        float(pair.split("=")[1]) for pair in trends["parameters"]["linear"].split()
+        float(pair.split("=")[1]) for pair in models["parameters"]["linear"].split()
     )
     assert [round(u, 2), round(slope, 5), round(np.exp(log_alpha), 3), round(k, 3)] == [
         1.38,
@@ -383,7 +391,7 @@ def test_fremantle_gives_the_models_of_coles():
         0.124,
         0.125,
     ]
-    assert trends["chosen"].idxmax() == "linear_covariate"
+    assert models["chosen"].idxmax() == "linear_covariate"
 
 
 @needs_real_data

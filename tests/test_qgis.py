@@ -230,6 +230,8 @@ def test_the_interface_follows_qgis_into_french(tmp_path, plugin_zip):
     assert facts["names"] == ["Placer un exutoire", "Débits de crue", "Bassin 1"]
     assert "Rationnelle" in facts["panel"]
     assert f"\n{facts['q100']:.1f}\n".replace(".", ",") in facts["panel"]
+    assert facts["after_removal"] == ["", ""]
+    assert facts["national"] == ["", approx([facts["q100"]] * 2, rel=1e-3)]
     assert "plus ancien" in facts["old_engine"]
     assert "Impossible de lancer" in facts["no_engine"]
     assert facts["candidates"] == {"win32": ["Python312/python.exe"], "darwin": ["brew/python3.12"]}

@@ -62,6 +62,8 @@ def snap(
     if stated_km2:
         threshold_km2 = min(threshold_km2, stated_km2 / 2)
     cells, distances_m, areas_m2 = cells_near(terrain, column, row, radius_m, threshold_km2 * 1e6)
+    if not len(cells) and np.isnan(terrain.heights_in(Window.around(column, row))).all():
+        raise SiteError("The DEM has no height at the outlet. Move the outlet, or use another DEM.")
     if not len(cells):
         raise SiteError(
             "No stream of {threshold:g} km² or more lies within {radius:g} m of the outlet. "

@@ -1,4 +1,4 @@
-"""One click in French, then engines that are too old or absent."""
+"""Clicks in French, on the sample and on national data; then engines that cannot serve."""
 
 import csv
 import os
@@ -7,6 +7,7 @@ import sys
 sys.path.insert(0, os.environ["EXUTOIRE_TEST_SCRIPTS"])
 
 from driver import VALLEY, WORK, facts, install_zip, mouse, pause, play, screenshot
+from qgis.core import QgsProject
 
 
 def program(path, text="#!/bin/sh\n"):
@@ -33,6 +34,25 @@ def scenario():
     )
     facts["panel"] = dock.panels["flows"].toPlainText()
     facts["q100"] = plugin.controller.study.features("basins")["Bassin 1"]["q100"]
+
+    # The national sources, stood in for by the sample's files.
+    os.environ["EXUTOIRE_MRDEM_URL"] = str(VALLEY / "dem.tif")
+    os.environ["EXUTOIRE_CANADA_URL"] = str(VALLEY / "landcover.tif")
+    os.environ["EXUTOIRE_CACHE"] = str(WORK / "cache")
+    engine.cancel()
+    QgsProject.instance().removeMapLayer(dock.inputs.layer("dem"))
+    yield pause(0.2)
+    facts["after_removal"] = dock.inputs.value("dem"), dock.inputs.fields["dem"].currentText()
+    for name in ("dem", "landcover"):
+        box = dock.inputs.fields[name]
+        box.setCurrentIndex(box.count() - 1)
+        box.activated.emit(box.currentIndex())
+    dock.inputs.set_value("legend", "aafc")
+    plugin.pick.trigger()
+    mouse(*outlet)
+    yield lambda: not engine.busy
+    basins = plugin.controller.study.features("basins")
+    facts["national"] = dock.status.text(), [each["q100"] for each in basins.values()]
 
     old = program(WORK / "old", """#!/bin/sh\necho '{"ready": "0.0.9"}'\ncat >/dev/null\n""")
     for name, python in (("old_engine", old), ("no_engine", str(WORK / "absent"))):
