@@ -10,11 +10,12 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from lmoments3 import distr
+from lmoments3 import distr, lmom_ratios
 from scipy import stats
 
 import exutoire
 from exutoire.jobs.rehearsal import rehearse
+from exutoire.regional.pooling import Region
 from exutoire.statistics.fitting import Fit, fit
 from exutoire.terrain.network import find_reaches
 from exutoire.terrain.routing import Terrain
@@ -68,13 +69,15 @@ def points_draining(terrain: Terrain, least: float, most: float, count: int) -> 
 
 def routing(dems: dict[str, Path]) -> None:
     for name, dem in dems.items():
-        ours = seconds(partial(with_exutoire, dem))
+        ours = seconds(partial(with_exutoire, dem), 5)
         for peer, work, target in (
             ("Whitebox", with_whitebox, "≥ 2"),
             ("pyflwdir", with_pyflwdir, "≥ 6"),
         ):
             theirs = seconds(partial(work, dem), 2)
             show(f"Routing, {name}, against {peer}", ours, theirs, theirs / ours, target)
+        filling = seconds(partial(with_exutoire, dem, 0), 5)
+        show("The same without breaching, as the peers", filling, theirs, theirs / filling, target)
 
 
 def whole_command(folder: Path) -> None:
@@ -176,6 +179,28 @@ def frequency() -> None:
     )
 
 
+def heterogeneity() -> None:
+    """The peer's loop is timed on a twentieth of the simulations, since it takes minutes."""
+    random = np.random.default_rng(1)
+    region = Region(np.full(100, 40), random.normal((0.25, 0.2, 0.16), 0.03, (100, 3)))
+    ours = seconds(partial(region.homogeneity, 10_000), 1)
+    kappa = region.homogeneity(100).simulated
+
+    def loop() -> None:
+        for _ in range(500):
+            for count in region.years:
+                lmom_ratios(kappa.at(random.random(count)), 4)
+
+    theirs = 20 * seconds(loop, 1)
+    show(
+        "Heterogeneity, 10,000 regions of 100 sites, against lmoments3",
+        ours,
+        theirs,
+        theirs / ours,
+        "≥ 10",
+    )
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -192,6 +217,7 @@ def main() -> None:
         whole_command(folder)
         outlets(dems["rough"], folder)
         frequency()
+        heterogeneity()
 
 
 if __name__ == "__main__":

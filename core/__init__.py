@@ -6,7 +6,7 @@ The names below are the public interface; every other module may change.
 from .errors import ExutoireError
 from .tools.declaration import Result
 from .tools.flows import basins, estimate, export, floods
-from .tools.series import frequency, maxima, thaw
+from .tools.series import frequency, idf, maxima, region, thaw
 from .tools.terrain import crossings, network, streams
 from .version import VERSION as __version__
 
@@ -20,8 +20,10 @@ __all__ = [
     "export",
     "floods",
     "frequency",
+    "idf",
     "maxima",
     "network",
+    "region",
     "streams",
     "thaw",
 ]

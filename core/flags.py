@@ -157,6 +157,33 @@ SENTENCES = {
     "no_covariate_value": later(
         "The covariate is unknown in a year that was asked for. Give --covariate-value."
     ),
+    # Regions
+    "heterogeneous": later(
+        "The region is heterogeneous (H = {h}), so its intervals are too narrow. Split it."
+    ),
+    "possibly_heterogeneous": later(
+        "The region may be heterogeneous (H = {h}). Look for a site that does not belong."
+    ),
+    "discordant": later("Discordant sites: {stations}. Check their data."),
+    "sites_with_trend": later(
+        "Sites with a trend (Kendall, at 5 %): {stations}. Look for its cause."
+    ),
+    "no_kappa": later(
+        "No kappa law has the region's L-moments, so H and Z come from the generalised logistic."
+    ),
+    "regional_misfit": later(
+        "Z rejects the law {law}. Compare with the other laws, or split the region."
+    ),
+    "few_sites": later("There are too few sites to tell whether one is discordant. Add some."),
+    "no_correlation": later(
+        "The intervals take the sites as independent, and may be too narrow. Give --correlation."
+    ),
+    "depths_fall": later(
+        "A fitted depth falls as the duration rises. Use the greater one, or the power law."
+    ),
+    "depths_raised": later(
+        "A fitted depth fell as the duration rose, and was raised to that of the shorter one."
+    ),
     # Rain
     "no_idf": later(
         "No IDF station lies within 100 km, so there is no rational estimate. "

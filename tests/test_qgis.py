@@ -254,6 +254,7 @@ def test_selections_filters_and_tables(toolbox):
 
 
 def test_the_tools_of_stations(toolbox):
+    assert all((toolbox["folder"] / name).exists() for name in ("region/growth.csv", "idf/idf.csv"))
     assert toolbox["stations"] == [[approx(15)], "graduatedSymbol"]
     assert (toolbox["folder"] / "maxima/maxima.csv").read_text("utf-8").count("\n") == 31
     assert (toolbox["folder"] / "thaw/quantiles.csv").read_text("utf-8").count("\n") == 8

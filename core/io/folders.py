@@ -36,7 +36,7 @@ def write_folder(
                 folder / "stations.gpkg",
                 {name: layers[name] for name in ("stations", "provenance")},
             )
-        for name in OPTIONAL if tool == "frequency" else ():
+        for name in OPTIONAL if tool in ("frequency", "region") else ():
             (folder / name).unlink(missing_ok=True)
         for file in list(drafts.iterdir()):
             file.replace(folder / file.name)

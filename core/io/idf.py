@@ -11,6 +11,7 @@ from ..flags import Flag
 from ..rainfall import idf
 from ..text import plain, to_number, to_pairs
 from . import builtin
+from .characteristics import position_of
 from .files import read_text
 from .tables import Row, grids, read_table
 
@@ -28,11 +29,12 @@ COLUMNS = {
 
 def read_idf(source: str) -> idf.Idf:
     """Curves from a file, recognised by its content, or from a station's number or name."""
+    source, _, station = source.partition("|station=")
     if not Path(source).is_file():
         return _station(source)
     text = "" if Path(source).suffix.lower() == ".xlsx" else read_text(source)
     try:
-        if re.search(r"Table 2a|Intensity-Duration-Frequency Data", text):
+        if is_eccc(text):
             return _eccc(text)
         for grid in grids(source):
             if any(cells and re.fullmatch(r"60-min:?", cells[0]) for cells in grid):
@@ -41,7 +43,7 @@ def read_idf(source: str) -> idf.Idf:
         raise ExutoireError(
             "The IDF file {path} is cut short or altered. Download it again.", path=source
         ) from error
-    return _table(source)
+    return _table(source, station)
 
 
 def typed_idf(a_text: str, b_text: str) -> idf.Idf:
@@ -77,12 +79,23 @@ def _station(name: str) -> idf.Idf:
     return found[0]
 
 
+def is_eccc(text: str) -> bool:
+    return "Table 2a" in text or "Intensity-Duration-Frequency Data" in text
+
+
+def eccc_station(text: str) -> tuple[str, str, tuple[float, float]]:
+    """The name, number and position in the header."""
+    station = _search(r"^ *(\S.{0,60}?) +[A-Z]{2} +(\d\w{6}) *$", text)
+    place = _search(r"Latitude:\s*(\d+)\D+(\d+)'N\s*Longitude:\s*(\d+)\D+(\d+)'W", text)
+    north, north_minutes, west, west_minutes = map(int, place.groups())
+    return station[1], station[2], (-west - west_minutes / 60, north + north_minutes / 60)
+
+
 def _eccc(text: str) -> idf.Idf:
     """Table 3 gives the power laws and table 2a the depths."""
     depths, laws = text.split("Table 2a", 1)[1].split("Table 2b")[0], text.split("Table 3", 1)[1]
-    station = _search(r"^ *(\S.{0,60}?) +[A-Z]{2} +(\d\w{6}) *$", text)
-    place = _search(r"Latitude:\s*(\d+)\D+(\d+)'N\s*Longitude:\s*(\d+)\D+(\d+)'W", text)
-    name = f"{station[1]} ({station[2]})"
+    title, number, position = eccc_station(text)
+    name = f"{title} ({number})"
     periods = _numbers(_search(r"Duration/Dur\S+([\d \t]+)", depths)[1])
     rows = [
         (int(count) * HOURS[unit], _numbers(values)[: len(periods)])
@@ -101,12 +114,11 @@ def _eccc(text: str) -> idf.Idf:
     )
     if not len(law_periods) == len(a) == len(b):
         raise ValueError(name)
-    north, north_minutes, west, west_minutes = map(int, place.groups())
     return replace(
         idf.from_power_laws(name, law_periods, a, b),
         durations_h=table.durations_h,
         intensities_mm_h=table.intensities_mm_h,
-        position=(-west - west_minutes / 60, north + north_minutes / 60),
+        position=position,
     )
 
 
@@ -148,8 +160,19 @@ def _noaa(grid: list[list[str]], file_name: str) -> idf.Idf:
     )
 
 
-def _table(path: str) -> idf.Idf:
-    table, name = read_table(path, COLUMNS), Path(path).name
+def _table(path: str, station: str) -> idf.Idf:
+    table, stations = read_table(path, COLUMNS), dict[str, list[Row]]()
+    for row in table.rows:
+        stations.setdefault(row.text("station"), []).append(row)
+    if (station or len(stations) > 1) and station not in stations:
+        raise ExutoireError(
+            "{path} has the stations {names}. Name one, as in “{path}|station={first}”.",
+            path=path,
+            names=", ".join(stations)[:200],
+            first=next(iter(stations)),
+        )
+    table = replace(table, rows=stations.get(station, table.rows))
+    name = ", ".join(filter(None, [Path(path).name, table.rows[0].text("station")]))
     if table.has("return_period", "a", "b"):
         periods, a, b = (
             [row.needed(key) for row in table.rows] for key in ("return_period", "a", "b")
@@ -170,7 +193,8 @@ def _table(path: str) -> idf.Idf:
         )
     durations_h, periods = (sorted(set(values)) for values in zip(*cells, strict=True))
     grid = [[cells.get((hours, period), np.nan) for period in periods] for hours in durations_h]
-    return idf.from_table(name, durations_h, periods, np.array(grid))
+    curves = idf.from_table(name, durations_h, periods, np.array(grid))
+    return replace(curves, position=position_of(table.rows[0]))
 
 
 def _cell(row: Row) -> tuple[tuple[float, float], float]:

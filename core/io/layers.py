@@ -139,3 +139,10 @@ def _text(value: object) -> str:
             else json.dumps(list(map(public, value)), ensure_ascii=False)
         )
     return "" if value is None else public(str(value))
+
+
+def stations_layer(table: pd.DataFrame) -> Layers:
+    """The rows that have `lon` and `lat`, as a layer; nothing if none has."""
+    placed = table.dropna(subset=["lon", "lat"])
+    points = shapely.points(placed["lon"].to_numpy(float), placed["lat"].to_numpy(float))
+    return {"stations": frame(placed.assign(geometry=points), "EPSG:4326")} if len(placed) else {}

@@ -25,6 +25,7 @@ COLUMNS = {
         "monitoring_location_id",
         "station_id",
         "basin",
+        "site",
         "id",
     ),
     "name": ("station_name", "nom_de_la_station", "nom"),
@@ -66,7 +67,7 @@ VARIABLES = {
         "m³/s",
     ),
     "precipitation": (
-        r"total_precip(itation)?(_mm)?|precip_tot(ale)?_mm|pcp|prcp|pr|precip(itations?)?(_mm)?|pluie(_mm)?",
+        r"total_precip(itation)?(_mm)?|precip_tot(ale)?_mm|pcp|prcp|pr|precip(itations?)?(_mm)?|pluie(_mm)?|rain(_mm)?|depth_mm",
         "mm",
     ),
     "temperature": (

@@ -7,17 +7,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import shapely
 
 from ..errors import ExutoireError, NoFit, SiteError
 from ..flags import Flag, codes
-from ..io.layers import Layers, frame
+from ..io.layers import Layers, stations_layer
 from ..io.series_tables import COLUMNS
 from ..io.tables import read_table
 from ..language import tr
-from ..options import FitOptions, FrequencyOptions
 from ..progress import advance
 from ..report.analysis import Analysis
+from ..station_options import FitOptions, FrequencyOptions
 from ..statistics import hypotheses
 from ..statistics.fitting import Fit, Interval, check_sample, fit, recommend
 from ..statistics.laws import LAWS
@@ -157,11 +156,7 @@ class Analyst:
             for name, own in analysis.rows.items():
                 rows[name] += [analysis.key | row for row in own]
         layers = {name: pd.DataFrame(own) for name, own in rows.items() if own}
-        if len(placed := layers["summary"].dropna(subset=["lon", "lat"])):
-            layers["stations"] = frame(
-                placed.assign(geometry=shapely.points(placed["lon"], placed["lat"])), "EPSG:4326"
-            )
-        return layers, analyses, failures
+        return layers | stations_layer(layers["summary"]), analyses, failures
 
     def _fit(self, key: dict[str, Any], series: pd.DataFrame) -> Analysis:
         values, years = series["value"].to_numpy(float), series["year"].to_numpy(float)

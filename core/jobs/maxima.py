@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +16,8 @@ from ..io.series import Wanted, read_records, series_table
 from ..io.series_tables import MISSING_MARKS, has_dates, position_in, value_column
 from ..io.tables import Table
 from ..language import tr
-from ..options import MaximaOptions, SeriesOptions
 from ..progress import advance
+from ..station_options import MaximaOptions, RecordOptions
 from ..statistics.maxima import Maximum, Record, Season, seasonal_maxima
 from ..text import plain
 from .study import none_succeeded
@@ -39,7 +39,7 @@ class Maxima:
     notices: list[str]
 
 
-def wanted_by(options: SeriesOptions, peaks: bool = False) -> Wanted:
+def wanted_by(options: RecordOptions, peaks: bool = False) -> Wanted:
     return Wanted(
         options["column"], tuple(words_of(options["stations"])), options["date_order"], peaks
     )
@@ -210,7 +210,12 @@ def read_maxima(paths: list[str], options: MaximaOptions, covariate: str | None 
         )
     notices: list[str] = []
     table = pd.concat(
-        [_given(each, options, covariate, notices) for each in tables if each], ignore_index=True
+        [
+            given_maxima(each, options["column"], options["date_order"], covariate, notices)
+            for each in tables
+            if each
+        ],
+        ignore_index=True,
     )
     if stations := words_of(options["stations"]):
         if absent := sorted(set(stations) - set(table["station"])):
@@ -244,28 +249,21 @@ def _is_record(table: Table) -> bool:
     )
 
 
-def _given(
-    table: Table, options: MaximaOptions, covariate: str | None, notices: list[str]
+def given_maxima(
+    table: Table,
+    asked: str | None,
+    date_order: str | None,
+    covariate: str | None,
+    notices: list[str],
 ) -> pd.DataFrame:
-    column, _ = value_column(
-        table, options["column"], Wanted().variables, notices, plain(covariate or "")
-    )
+    column, _ = value_column(table, asked, Wanted().variables, notices, plain(covariate or ""))
     if covariate:
         table.require(plain(covariate))
+    times = np.full(len(table.rows), None, "M8[s]")
     if table.has("date") and not table.has("year"):
-        times = parse_dates(
-            [row.text("date") for row in table.rows], options["date_order"], table.path
-        )
-        years = [str(time.astype("M8[Y]")) for time in times]
-        table = replace(
-            table,
-            rows=[
-                replace(row, cells=row.cells | {"year": year})
-                for row, year in zip(table.rows, years, strict=True)
-            ],
-        )
+        times = parse_dates([row.text("date") for row in table.rows], date_order, table.path)
     rows = []
-    for row in table.rows:
+    for row, time in zip(table.rows, times, strict=True):
         value = row.number(column)
         if value is None or value in MISSING_MARKS:
             notices.append(
@@ -282,7 +280,8 @@ def _given(
                 "station": row.text("station") or Path(table.path).stem,
                 "variable": row.text("variable"),
                 "duration_h": row.number("duration_h"),
-                "year": row.needed("year") if "year" in row.cells else np.nan,
+                "year": row.needed("year") if "year" in row.cells else pd.Timestamp(time).year,
+                "date": time,
                 "value": value,
                 "unit": row.text("unit") or ("ft³/s" if "cfs" in column else ""),
                 "name": row.text("name"),

@@ -5,14 +5,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import shapely
 
 from ..errors import ExutoireError, SiteError
-from ..io.layers import Layers, frame
+from ..io.layers import Layers, stations_layer
 from ..io.series import read_records
 from ..language import tr
-from ..options import ThawOptions
 from ..progress import advance
+from ..station_options import ThawOptions
 from ..statistics import hypotheses
 from ..statistics.fitting import Z_95, check_sample
 from .frequency import SHORT_RECORD, fit_laws, label_of, laws_of, periods_of, series_in
@@ -63,14 +62,9 @@ def thaw_layers(paths: list[str], options: ThawOptions) -> tuple[Layers, list[st
             how="inner",
         )
     )
-    if len(places):
-        layers["stations"] = frame(
-            places.reset_index().assign(
-                unit="°C", geometry=shapely.points(places["lon"], places["lat"])
-            ),
-            "EPSG:4326",
-        )
-    return layers, maxima.notices + failures
+    return layers | stations_layer(
+        places.reset_index().assign(unit="°C")
+    ), maxima.notices + failures
 
 
 def _curve(

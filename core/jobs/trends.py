@@ -7,8 +7,8 @@ import numpy as np
 
 from ..errors import NoFit
 from ..flags import Flag
-from ..options import FrequencyOptions
 from ..report.analysis import Analysis
+from ..station_options import FrequencyOptions
 from ..statistics.fitting import Z_95
 from ..statistics.trends import MODELS, choose, fit_trend
 from .maxima import whole_numbers

@@ -16,6 +16,7 @@ from ..statistics.hypotheses import LEVEL, Test
 from ..version import VERSION
 from .charts import BLUE, ORANGE, Image, finish, new_figure
 from .document import PAGE_WIDTH_PX, render
+from .sections import settings_table
 from .sheet import Table, short
 
 MOST_SERIES = 100
@@ -265,14 +266,11 @@ def _thaw(quantiles: pd.DataFrame) -> tuple[float, Table, Image]:
 
 
 def _page(title: str, layers: Layers, notices: list[str], **parts: object) -> str:
-    settings = [
-        [key, value] for key, value in layers["provenance"][["key", "value"]].to_numpy() if value
-    ]
     return render(
         "frequency.html",
         title=title,
         notices=notices,
-        settings=Table([], settings, 2),
+        settings=settings_table(layers),
         lang=language(),
         version=VERSION,
         most=MOST_SERIES,

@@ -69,3 +69,11 @@ TemperatureFiles = Annotated[Source | Sequence[Source], Option(
 Folder = Annotated[
     Source | None, Option("Results", "A folder for the tables and the report.", "folder")
 ]
+RegionFiles = Annotated[Source | Sequence[Source], Option(
+    "Maxima", "Maxima by station, raw records, or a table of n, mean, t, t_3 and t_4.",
+    "files", positional=True,
+)]  # fmt: skip
+RainFiles = Annotated[Source | Sequence[Source], Option(
+    "Rain", "Records of rain in mm, tables of maxima with duration_h, or ECCC station files.",
+    "files", positional=True,
+)]  # fmt: skip

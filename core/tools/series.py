@@ -3,9 +3,15 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
-from ..options import FrequencyOptions, MaximaOptions, ThawOptions
+from ..station_options import (
+    FrequencyOptions,
+    IdfOptions,
+    MaximaOptions,
+    RegionOptions,
+    ThawOptions,
+)
 from .declaration import Result, tool
-from .parameters import Folder, MaximaFiles, SeriesFiles, TemperatureFiles
+from .parameters import Folder, MaximaFiles, RainFiles, RegionFiles, SeriesFiles, TemperatureFiles
 
 if TYPE_CHECKING:
     from ..io.layers import Layers
@@ -74,6 +80,40 @@ def thaw(
     return _deliver(
         "thaw", layers, thaw_html(layers, notices) if out else None, temperatures, out, notices
     )
+
+
+@tool("stations")
+def region(maxima: RegionFiles, *, out: Folder = None, **options: Unpack[RegionOptions]) -> Result:
+    """Regional frequency analysis.
+
+    Tests whether sites form a region, by L-moments, and gives its growth curve and each site's
+    quantiles with 95 % intervals.
+    """
+    from ..io.layers import provenance
+    from ..jobs.region import region_layers
+    from ..report.region import region_html
+
+    layers, notices = region_layers(_paths(maxima), options)
+    layers["provenance"] = provenance("region", {"maxima": maxima, **options})
+    return _deliver(
+        "region", layers, region_html(layers, notices) if out else None, maxima, out, notices
+    )
+
+
+@tool("stations")
+def idf(rain: RainFiles, *, out: Folder = None, **options: Unpack[IdfOptions]) -> Result:
+    """IDF curves.
+
+    Gives the depth and intensity of rain by duration and return period, with power laws and
+    climate mark-ups. Its table idf.csv can be the IDF curves of floods.
+    """
+    from ..io.layers import provenance
+    from ..jobs.idf import idf_layers
+    from ..report.idf import idf_html
+
+    layers, notices = idf_layers(_paths(rain), options)
+    layers["provenance"] = provenance("idf", {"rain": rain, **options})
+    return _deliver("idf", layers, idf_html(layers, notices) if out else None, rain, out, notices)
 
 
 def _paths(files: Any) -> list[str]:

@@ -151,6 +151,15 @@ def scenario():
             {parameter: str(WORK / "tmax.csv"), "DAYS": "3", "OUT": str(WORK / name)},
         )
 
+    (WORK / "rain.csv").write_text(
+        "station,year,duration_h,value\n"
+        + "".join(f"{name},{year},1,{year - 1990}\n" for name in "AB" for year in range(2000, 2015))
+    )
+    for name, parameter in (("region", "MAXIMA"), ("idf", "RAIN")):
+        processing.run(
+            f"exutoire:{name}", {parameter: str(WORK / "rain.csv"), "OUT": str(WORK / name)}
+        )
+
     batch = BatchAlgorithmDialog(registry.createAlgorithmById("exutoire:streams"))
     rows = [
         {"DEM": DEM, "THRESHOLD_KM2": area, "OUT": str(WORK / f"batch{area}.gpkg")}
