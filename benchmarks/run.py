@@ -121,7 +121,7 @@ def outlets(dem: Path, folder: Path) -> None:
         }.items()
     ]
     many, one = (
-        seconds(partial(python, "-m", "exutoire", "floods", *words), 1),
+        seconds(partial(python, "-m", "exutoire", "floods", *words), 3),
         seconds(partial(streams, dem)),
     )
     show("`floods` on 1,000 outlets, against `streams`", many, one, many / one, "≤ 5")

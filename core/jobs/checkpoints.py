@@ -54,10 +54,12 @@ def _encode(value: Any) -> Any:
         return {"$flag": value.code, "values": value.values}
     if isinstance(value, np.generic):
         return value.item()
+    if isinstance(value, np.ndarray):  # in one call: a basin has hundreds of lines
+        return {"$wkb": [each.hex() for each in shapely.to_wkb(value)]}
     return {"$wkb": shapely.to_wkb(value).hex()}
 
 
 def _decode(fields: dict[str, Any]) -> Any:
     if "$flag" in fields:
         return Flag(fields["$flag"], **fields["values"])
-    return shapely.from_wkb(bytes.fromhex(fields["$wkb"])) if "$wkb" in fields else fields
+    return shapely.from_wkb(np.array(fields["$wkb"], object)) if "$wkb" in fields else fields

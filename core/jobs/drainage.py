@@ -14,7 +14,7 @@ from ..terrain.routing import Terrain
 from ..text import to_number
 from .windows import Router
 
-Columns = dict[str, list[Any]]
+Columns = dict[str, Any]  # lists, or an array of geometries
 BESIDE_M = 15.0
 
 
@@ -36,7 +36,7 @@ def reach_columns(terrain: Terrain, reaches: Reaches) -> Columns:
     return {
         "area_km2": (terrain.areas_m2.flat[reaches.last_cells].astype(float) / 1e6).tolist(),
         "strahler": reaches.orders.tolist(),
-        "geometry": list(terrain.grid.on_map(reaches.lines(terrain))),
+        "geometry": terrain.grid.on_map(reaches.lines(terrain)),
     }
 
 
@@ -63,7 +63,7 @@ def cut_columns(terrain: Terrain, threshold_km2: float, beside: Catchment | None
         "kind": cuts.kinds[chosen].tolist(),
         "depth_m": cuts.depths_m[chosen].tolist(),
         "area_km2": (cuts.areas_m2[chosen] / 1e6).tolist(),
-        "geometry": list(terrain.grid.on_map(cuts.lines[chosen])),
+        "geometry": terrain.grid.on_map(cuts.lines[chosen]),
     }
 
 

@@ -39,7 +39,7 @@ def find_cuts(
     least_cells = int(np.clip(40 / cell_m**2, 16, 40))
     well_fed = _count(pits.labels.ravel(), len(pits.cells)) >= 2 * least_cells
     span_m = longest_m + (2 * ROAD_HALF_WIDTH_M if roads.size else 0)
-    count = 8 * int(np.clip(span_m / cell_m / 2, 1, 12))
+    count = 8 * int(np.clip(span_m / cell_m, 1, 12))
     angles = np.arange(count) * 2 * np.pi / count
     rays = np.column_stack([np.sin(angles), np.cos(angles)])
     rays /= np.abs(rays).max(axis=1, keepdims=True)
