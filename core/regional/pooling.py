@@ -67,13 +67,12 @@ class Region:
         return distances, min((count - 1) * point / (count - 4 + 3 * point), 3)
 
     def homogeneity(self, simulations: int) -> Homogeneity:
-        kappa, random = fit_kappa(*self.average), np.random.default_rng(SEED)
+        kappa, generator = fit_kappa(*self.average), np.random.default_rng(SEED)
         law = kappa or Kappa(*self.growth("GLO")[1:], -1)
         drawn = np.empty((simulations, *self.ratios.shape))
         for site, count in enumerate(self.years):
-            drawn[:, site] = ratios_of(law.at(np.sort(random.random((simulations, count)))), True)[
-                :, 1:
-            ]
+            shares = np.sort(generator.random((simulations, count)))
+            drawn[:, site] = ratios_of(law.at(shares), is_sorted=True)[:, 1:]
         own, spreads = self._spreads(self.ratios), self._spreads(drawn)
         kurtoses = drawn[..., 2] @ self.weights
         measures = (own - spreads.mean(axis=0)) / spreads.std(axis=0, ddof=1)
@@ -92,12 +91,12 @@ class Region:
 
         The sites share their latest years, in which normal scores are equally correlated.
         """
-        truth, random = self.growth(law), np.random.default_rng(SEED)
-        shared = np.sqrt(correlation) * random.standard_normal((simulations, self.years.max()))
+        truth, generator = self.growth(law), np.random.default_rng(SEED)
+        shared = np.sqrt(correlation) * generator.standard_normal((simulations, self.years.max()))
         table = np.linspace(-6, 6, 2401)  # the quantile function is slow for PE3
         curve, drawn = truth.at(special.ndtr(table)), []
         for count in self.years:
-            scores = shared[:, :count] + np.sqrt(1 - correlation) * random.standard_normal(
+            scores = shared[:, :count] + np.sqrt(1 - correlation) * generator.standard_normal(
                 (simulations, count)
             )
             drawn.append(ratios_of(np.interp(scores, table, curve)))
