@@ -1,6 +1,7 @@
 """Records of flow or weather, from the agencies' files or plain tables, recognised by content."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -45,11 +46,7 @@ def read_records(paths: list[str], wanted: Wanted) -> tuple[list[Record], list[s
         for record in records:
             if not wanted.stations or record.station in wanted.stations:
                 parts[record.station].append(record)
-    if absent := [station for station in wanted.stations if station not in parts]:
-        raise ExutoireError(
-            "The files have no values for station {names}. Check its number.",
-            names=", ".join(absent),
-        )
+    check_stations(wanted.stations, parts)
     if not parts:
         raise ExutoireError("{path} has no rows. Check that it is the right file.", path=paths[0])
     records = []
@@ -61,6 +58,15 @@ def read_records(paths: list[str], wanted: Wanted) -> tuple[list[Record], list[s
                 raise
             notices.append(f"{station}: {error}")
     return records, list(dict.fromkeys(notices))
+
+
+def check_stations(wanted: Iterable[str], found: Iterable[str]) -> None:
+    present = set(found)
+    if absent := [station for station in wanted if station not in present]:
+        raise ExutoireError(
+            "The files have no values for station {names}. Check its number.",
+            names=", ".join(absent),
+        )
 
 
 def _renumbered(records: list[Record], notices: list[str]) -> list[Record]:

@@ -12,7 +12,7 @@ import pandas as pd
 from ..errors import ExutoireError
 from ..io import agencies
 from ..io.dates import parse_dates
-from ..io.series import Wanted, read_records, series_table
+from ..io.series import Wanted, check_stations, read_records, series_table
 from ..io.series_tables import MISSING_MARKS, has_dates, position_in, value_column
 from ..io.tables import Table
 from ..language import tr
@@ -123,12 +123,7 @@ def maxima_of(
     if not rows:
         raise none_succeeded(failures)
     if dropped:
-        failures.append(
-            tr(
-                "Years dropped: {count}. The reasons are in dropped.csv.",
-                count=len({(row["station"], row["year"]) for row in dropped}),
-            )
-        )
+        failures.append(dropped_notice(dropped))
     table = pd.DataFrame(rows)
     table.insert(2, "date", table.pop("date"))
     return Maxima(
@@ -136,6 +131,11 @@ def maxima_of(
         pd.DataFrame(dropped, columns=["station", "year", "duration_h", "reason"]),
         notices + failures,
     )
+
+
+def dropped_notice(dropped: list[dict[str, Any]]) -> str:
+    count = len({(row["station"], row["year"]) for row in dropped})
+    return tr("Years dropped: {count}. The reasons are in dropped.csv.", count=count)
 
 
 def _widths(record: Record, season: Season, days: list[int], volume: bool) -> list[int | None]:
@@ -218,11 +218,7 @@ def read_maxima(paths: list[str], options: MaximaOptions, covariate: str | None 
         ignore_index=True,
     )
     if stations := words_of(options["stations"]):
-        if absent := sorted(set(stations) - set(table["station"])):
-            raise ExutoireError(
-                "The files have no values for station {names}. Check its number.",
-                names=", ".join(absent),
-            )
+        check_stations(sorted(stations), table["station"])
         table = table[table["station"].isin(stations)]
     return Maxima(table, pd.DataFrame(), notices)
 

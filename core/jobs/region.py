@@ -11,6 +11,7 @@ from ..errors import ExutoireError, SiteError
 from ..flags import Flag
 from ..io import agencies
 from ..io.layers import Layers, stations_layer
+from ..io.series import check_stations
 from ..io.series_tables import COLUMNS, position_in
 from ..io.tables import read_table
 from ..language import tr
@@ -155,11 +156,7 @@ def _given_ratios(paths: list[str], stations: list[str]) -> pd.DataFrame | None:
                     "lat": latitude,
                 }
             )
-    if absent := sorted(set(stations) - {site["station"] for site in sites}):
-        raise ExutoireError(
-            "The files have no values for station {names}. Check its number.",
-            names=", ".join(absent),
-        )
+    check_stations(sorted(stations), (str(site["station"]) for site in sites))
     return pd.DataFrame(sites)
 
 

@@ -10,10 +10,9 @@ from scipy import special
 
 from ..flags import Flag
 from ..io.layers import Layers
-from ..language import language, later, number, tr
+from ..language import later, number, tr
 from ..statistics.fitting import Fit, cunnane
 from ..statistics.hypotheses import LEVEL, Test
-from ..version import VERSION
 from .charts import BLUE, ORANGE, Image, finish, new_figure
 from .document import PAGE_WIDTH_PX, render
 from .sections import settings_table
@@ -271,8 +270,6 @@ def _page(title: str, layers: Layers, notices: list[str], **parts: object) -> st
         title=title,
         notices=notices,
         settings=settings_table(layers),
-        lang=language(),
-        version=VERSION,
         most=MOST_SERIES,
         **parts,
     )

@@ -41,8 +41,6 @@ def report_html(layers: Layers) -> str:
         claims={
             key for sheet in sheets for key, value in sheet.settings.items() if value == "True"
         },
-        lang=language(),
-        version=VERSION,
     )
 
 
@@ -82,4 +80,4 @@ def _environment() -> jinja2.Environment:
 
 
 def render(template: str, **values: object) -> str:
-    return _environment().get_template(template).render(values)
+    return _environment().get_template(template).render(values, lang=language(), version=VERSION)

@@ -3,8 +3,6 @@
 from typing import NamedTuple
 
 from ..io.layers import Layers
-from ..language import language
-from ..version import VERSION
 from .charts import Image
 from .document import render
 from .sheet import Table
@@ -32,6 +30,10 @@ def sections_html(
         else []
     )
     return render(
-        "sections.html", title=title, sections=sections, notices=[*warnings, *notices],
-        settings=settings_table(layers), sources=sources, lang=language(), version=VERSION,
-    )  # fmt: skip
+        "sections.html",
+        title=title,
+        sections=sections,
+        notices=[*warnings, *notices],
+        settings=settings_table(layers),
+        sources=sources,
+    )

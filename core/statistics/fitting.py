@@ -10,6 +10,7 @@ from scipy import special, stats
 
 from ..errors import NoFit, SiteError
 from .laws import LAWS
+from .likelihood import no_maximum
 
 FEWEST_VALUES = 10
 Z_95 = 1.959964
@@ -171,7 +172,7 @@ def fit(law: str, estimator: str, values: np.ndarray) -> Fit:
         try:
             parameters = np.array(LAWS[law].estimators[estimator](values), float)
         except np.linalg.LinAlgError:
-            raise NoFit("The likelihood has no maximum inside the law's range.") from None
+            raise no_maximum() from None
     if not np.isfinite(parameters).all():
         raise NoFit("No law of this kind has the moments of the sample.")
     return Fit(law, estimator, values, parameters)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..errors import NoFit
 from ..terrain.d8 import kernel
+from .likelihood import no_maximum
 
 # Above 1 the likelihood has no maximum; below −1 the law has no mean.
 SHAPE_LIMIT = 1.0
@@ -32,7 +32,7 @@ def fit(values: np.ndarray, location: np.ndarray, scale: np.ndarray, prior: bool
         if value < least:
             best, least = found, value
     if abs(best[-1]) > 0.99 * SHAPE_LIMIT or best[location.shape[1]] < -9:
-        raise NoFit("The likelihood has no maximum inside the law's range.")
+        raise no_maximum()
     return best
 
 
