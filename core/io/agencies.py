@@ -48,6 +48,10 @@ def _cehq(path: str, text: str, aliases: Aliases) -> Table:
             1 / 3600,
         ]
         head += [["latitude_dd", str(north)], ["longitude_dd", str(-west)]]
+    if area := re.search(r"Bassin versant: *(\d[\d .,]*)km", text):
+        head.append(["drainage_area_km2", area[1].strip()])
+    if re.search(r"gime: *Influenc", text):
+        head.append(["regulated", "1"])
     return replace(table, preamble=head)
 
 
@@ -86,7 +90,9 @@ def read_hydat(path: str, stations: tuple[str, ...], peaks: bool) -> list[Record
             sqlite3.connect(f"{Path(path).absolute().as_uri()}?mode=ro", uri=True)
         ) as database:
             sites = database.execute(
-                "SELECT STATION_NUMBER, STATION_NAME, LONGITUDE, LATITUDE FROM STATIONS"
+                "SELECT STATION_NUMBER, STATION_NAME, LONGITUDE, LATITUDE, DRAINAGE_AREA_GROSS, "
+                "STATION_NUMBER IN (SELECT STATION_NUMBER FROM STN_REGULATION WHERE REGULATED) "
+                "FROM STATIONS"
             ).fetchall()
             sites = [site for site in sites if not stations or site[0] in stations]
             if len(sites) > MOST_STATIONS and not stations:
@@ -96,7 +102,7 @@ def read_hydat(path: str, stations: tuple[str, ...], peaks: bool) -> list[Record
                     count=len(sites),
                 )
             records = []
-            for number, name, longitude, latitude in sites:
+            for number, name, longitude, latitude, area_km2, regulated in sites:
                 kind, found = "daily", None if peaks else _daily(database, number)
                 if found is None or not len(found):
                     kind, found = "annual_peak", _peaks(database, number)
@@ -121,6 +127,8 @@ def read_hydat(path: str, stations: tuple[str, ...], peaks: bool) -> list[Record
                             times[real],
                             values,
                             codes,
+                            area_km2,
+                            bool(regulated),
                         )
                     )
     except (sqlite3.Error, pd.errors.DatabaseError) as error:

@@ -195,7 +195,9 @@ def records_of(
         unit = VARIABLES[variable][1] if variable in VARIABLES else last.text("unit")
         per_day = len(np.unique(own_times)) / len(np.unique(own_times.astype("M8[D]")))
         stated = Row(
-            table.path, 0, {"lon": head.get("longitude_dd", ""), "lat": head.get("latitude_dd", "")}
+            table.path,
+            0,
+            head | {"lon": head.get("longitude_dd", ""), "lat": head.get("latitude_dd", "")},
         )
         records.append(
             Record(
@@ -214,6 +216,8 @@ def records_of(
                 codes=np.array(
                     [_code(pairs[index][0].text(code_column)) for index in indices], object
                 ),
+                area_km2=stated.number("drainage_area_km2"),
+                regulated="regulated" in head,
             )
         )
     return records

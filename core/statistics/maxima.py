@@ -26,6 +26,8 @@ class Record:
     times: np.ndarray
     values: np.ndarray
     codes: np.ndarray  # of quality
+    area_km2: float | None = None
+    regulated: bool = False
 
 
 class Season(NamedTuple):
