@@ -90,10 +90,10 @@ def read_hydat(path: str, stations: tuple[str, ...], peaks: bool) -> list[Record
             sqlite3.connect(f"{Path(path).absolute().as_uri()}?mode=ro", uri=True)
         ) as database:
             sites = database.execute(
-                "SELECT STATION_NUMBER, STATION_NAME, LONGITUDE, LATITUDE, DRAINAGE_AREA_GROSS, "
-                "STATION_NUMBER IN (SELECT STATION_NUMBER FROM STN_REGULATION WHERE REGULATED) "
-                "FROM STATIONS"
+                "SELECT STATION_NUMBER, STATION_NAME, LONGITUDE, LATITUDE FROM STATIONS"
             ).fetchall()
+            areas = _facts(database, "SELECT STATION_NUMBER, DRAINAGE_AREA_GROSS FROM STATIONS")
+            regulated = _facts(database, "SELECT STATION_NUMBER, REGULATED FROM STN_REGULATION")
             sites = [site for site in sites if not stations or site[0] in stations]
             if len(sites) > MOST_STATIONS and not stations:
                 raise ExutoireError(
@@ -102,7 +102,7 @@ def read_hydat(path: str, stations: tuple[str, ...], peaks: bool) -> list[Record
                     count=len(sites),
                 )
             records = []
-            for number, name, longitude, latitude, area_km2, regulated in sites:
+            for number, name, longitude, latitude in sites:
                 kind, found = "daily", None if peaks else _daily(database, number)
                 if found is None or not len(found):
                     kind, found = "annual_peak", _peaks(database, number)
@@ -127,8 +127,8 @@ def read_hydat(path: str, stations: tuple[str, ...], peaks: bool) -> list[Record
                             times[real],
                             values,
                             codes,
-                            area_km2,
-                            bool(regulated),
+                            areas.get(number),
+                            bool(regulated.get(number)),
                         )
                     )
     except (sqlite3.Error, pd.errors.DatabaseError) as error:
@@ -136,6 +136,14 @@ def read_hydat(path: str, stations: tuple[str, ...], peaks: bool) -> list[Record
             "{path} is not a HYDAT database. Download it again.", path=path
         ) from error
     return records
+
+
+def _facts(database: sqlite3.Connection, query: str) -> dict[str, float]:
+    """A value by station, which an extract of the database may lack."""
+    try:
+        return dict(database.execute(query).fetchall())
+    except sqlite3.OperationalError:
+        return {}
 
 
 def _daily(database: sqlite3.Connection, station: str) -> pd.DataFrame:
