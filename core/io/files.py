@@ -6,14 +6,18 @@ import re
 import shutil
 import sqlite3
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
 from ..errors import ExutoireError
 
 LARGEST_TEXT_MB = 500
+PROVENANCE_ENDING = "_provenance.csv"
+
+_inputs: ContextVar[tuple[str, ...]] = ContextVar("inputs", default=())
 
 
 def _as_cp1252(error: Any) -> tuple[str, int]:
@@ -108,6 +112,76 @@ def replacing(target: Path) -> Iterator[Path]:
         (folder / target.name).replace(target)
 
 
+@contextmanager
+def swapping(drafts: Mapping[Path, Path | None], folder: Path) -> Iterator[None]:
+    """Put each draft in its target's place, or with no draft remove the target.
+
+    If one cannot be moved or the block fails, all are put back from copies in the workshop
+    `folder`: the files of two runs are not left side by side.
+    """
+    for target in drafts:
+        if is_input(target):
+            raise ExutoireError(
+                "{path} is an input, and would be overwritten. Choose another folder.", path=target
+            )
+    copies = {
+        target: Path(shutil.copy2(target, folder / f"{count}.earlier"))
+        for count, target in enumerate(drafts)
+        if target.is_file()
+    }
+    try:
+        for target, draft in drafts.items():
+            _put(draft, target)
+        yield
+    except BaseException:
+        for target in drafts:
+            with suppress(ExutoireError):  # one that is locked has not changed
+                _put(copies.get(target), target)
+        raise
+
+
+@contextmanager
+def protecting(inputs: Iterable[str]) -> Iterator[None]:
+    """Within the block, `swapping` refuses to touch these files."""
+    token = _inputs.set((*_inputs.get(), *inputs))
+    try:
+        yield
+    finally:
+        _inputs.reset(token)
+
+
+def is_input(path: Path) -> bool:
+    return path.exists() and any(
+        os.path.exists(source) and path.samefile(source) for source in _inputs.get()
+    )
+
+
+def files_by_tool(folder: Path) -> dict[str, set[str]]:
+    """The results in a folder, as their provenance lists them."""
+    return {
+        record.name.removesuffix(PROVENANCE_ENDING): set(listing.split())
+        for record in sorted(folder.glob(f"*{PROVENANCE_ENDING}"))
+        for listing in re.findall(r"^1,files,(.*)$", read_text(record), re.MULTILINE)
+    }
+
+
+def check_folder(folder: Path, tool: str, names: Iterable[str] = ()) -> None:
+    """Tools name their files alike, so a folder holds the results of only one.
+
+    A tool may join another if it reads the results there, and writes `names` that are not theirs.
+    """
+    results = files_by_tool(folder)
+    follows = any(is_input(folder / name) for files in results.values() for name in files)
+    for other, files in results.items():
+        if other != tool and not (follows and files.isdisjoint(names)):
+            raise ExutoireError(
+                "{path} holds the results of {other}, which would be mixed with these. "
+                "Choose another folder.",
+                path=folder,
+                other=other,
+            )
+
+
 def unwritable(target: Path, reason: object) -> ExutoireError:
     return ExutoireError(
         "{path} cannot be written: {reason}. Check that the disk has room, that you may write "
@@ -115,6 +189,16 @@ def unwritable(target: Path, reason: object) -> ExutoireError:
         path=target,
         reason=reason,
     )
+
+
+def _put(file: Path | None, target: Path) -> None:
+    try:
+        if file:
+            file.replace(target)
+        else:
+            target.unlink(missing_ok=True)
+    except OSError as error:
+        raise unwritable(target, error.strerror) from error
 
 
 def _sweep(target: Path) -> None:

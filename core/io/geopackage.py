@@ -2,7 +2,8 @@
 
 import sqlite3
 import warnings
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import geopandas as gpd
@@ -81,6 +82,20 @@ def read_result(path: Path) -> Layers:
 
 def write_result(path: Path, layers: Layers) -> None:
     """Replace the earlier result in a file, if there is one, and keep its other layers."""
+    with drafting(path, layers):
+        pass
+
+
+def holds_other_layers(path: Path) -> bool:
+    ours = {*check_target(path, ()), "layer_styles"}
+    with closing(sqlite3.connect(path)) as database:
+        names = database.execute("SELECT lower(table_name) FROM gpkg_contents").fetchall()
+    return any(name not in ours for (name,) in names)
+
+
+@contextmanager
+def drafting(path: Path, layers: Layers) -> Iterator[None]:
+    """Draft a result, which replaces the earlier one once the block ends well."""
     former = check_target(path, tuple(layers))
     with workshop(path) as folder:
         draft, updating = folder / "draft.gpkg", path.exists() and path.stat().st_size > 0
@@ -97,6 +112,7 @@ def write_result(path: Path, layers: Layers) -> None:
             raise unwritable(path, error) from error
         with closing(sqlite3.connect(draft)) as database, database:
             _store_styles(database, layers)
+        yield
         if updating:
             # In one transaction, which is safe even while QGIS has the file open.
             _copy(draft, path)

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ParamSpec
 
 from ..errors import ExutoireError
+from ..io.files import check_folder, protecting
 from ..language import later, speaking
 from ..options import FILE_KINDS, Option
 from ..text import to_number
@@ -82,7 +83,10 @@ def tool(*layers: str) -> Callable[[Callable[Parameters, Result]], Callable[Para
                     if values[name] is None:
                         raise missing(name)
                 _protect_inputs(options, values, bool(layers))
-                return function(**values)  # type: ignore[call-arg]
+                with protecting(source.partition("|")[0] for source in _sources(options, values)):
+                    if options["out"].kind == "folder" and values["out"]:
+                        check_folder(values["out"], function.__name__)
+                    return function(**values)  # type: ignore[call-arg]
 
         run.__signature__ = signature  # type: ignore[attr-defined]
         title, summary = (" ".join(part.split()) for part in (function.__doc__ or "").split("\n\n"))
@@ -187,20 +191,28 @@ def _output(name: str, option: Option, path: Path) -> Path:
     return path
 
 
+def _sources(options: dict[str, Option], values: dict[str, Any]) -> list[str]:
+    """Every input that may be a file, whichever option gives it."""
+    return [
+        source
+        for name, value in values.items()
+        if value and options[name].kind in FILE_KINDS
+        for source in (value if isinstance(value, list) else [value])
+    ]
+
+
 def _protect_inputs(
     options: dict[str, Option], values: dict[str, Any], writes_layers: bool
 ) -> None:
     """An output may be an input's file only if that input is a layer which is not rewritten."""
-    given = [(options[name].kind, value) for name, value in values.items() if value]
-    outputs = [value for kind, value in given if kind == "output" and value.exists()]
-    for value in (value for kind, value in given if kind in FILE_KINDS):
-        for source in value if isinstance(value, list) else [value]:
-            path, _, layer = source.partition("|layername=")
-            if writes_layers and layer and layer.lower() not in LAYER_TITLES:
-                continue
-            if os.path.exists(path) and any(out.samefile(path) for out in outputs):
-                raise ExutoireError(
-                    "{path} is an input, and would be overwritten. Choose another output, or "
-                    "name the input's layer with |layername=.",
-                    path=path,
-                )
+    outputs = [value for name, value in values.items() if value and options[name].kind == "output"]
+    for source in _sources(options, values):
+        path, _, layer = source.partition("|layername=")
+        if writes_layers and layer and layer.lower() not in LAYER_TITLES:
+            continue
+        if os.path.exists(path) and any(out.exists() and out.samefile(path) for out in outputs):
+            raise ExutoireError(
+                "{path} is an input, and would be overwritten. Choose another output, or "
+                "name the input's layer with |layername=.",
+                path=path,
+            )
