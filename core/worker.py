@@ -4,6 +4,7 @@ It first says {"ready": version}. To {"call": name, "arguments": {...}} it answe
 of {"progress": fraction, "step": text}, then {"result": {...}} or {"error": message}.
 """
 
+import _thread
 import json
 import os
 import queue
@@ -107,7 +108,11 @@ def main() -> None:
         """A closed input means that QGIS is gone: stop, even in the middle of a job."""
         for line in lines:
             inbox.put(line)
-        os.kill(os.getpid(), signal.SIGTERM)
+        if os.name == "nt":  # where os.kill leaves no time to remove the drafts
+            _thread.interrupt_main()
+            inbox.put(b"")  # wakes an idle engine
+        else:
+            os.kill(os.getpid(), signal.SIGTERM)
         time.sleep(GRACE_S)
         os._exit(1)
 

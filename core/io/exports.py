@@ -1,5 +1,6 @@
 """Results as CSV, XLSX, GeoJSON and Shapefile. Text stays text in a spreadsheet."""
 
+import io
 import itertools
 import warnings
 from pathlib import Path
@@ -9,12 +10,19 @@ import geopandas as gpd
 import pandas as pd
 import pyogrio
 
-from .files import aliased, replacing, unwritable, workshop
+from ..errors import ExutoireError
+from ..language import tr
+from .files import aliased, is_input, protecting, replacing, swapping, unwritable, workshop
+from .geopackage import GEOMETRY_TYPES
 from .layers import Layers
 from .tables import FORMULA_MARKS
 
 SHAPEFILE_NAME_LENGTH = 10
 MAIN_LAYERS = ("basins", "network", "streams", "outlets")
+SIDE_TABLES = ("basins", "warnings", "provenance")
+# With the spatial indexes that a GIS adds, which would hide features of a later export.
+SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx")
+MOST_SHEET_ROWS = 1_048_575  # Excel's limit, less the heading
 
 
 def write_csv(path: Path, table: pd.DataFrame) -> None:
@@ -26,37 +34,31 @@ def write_tables(path: Path, layers: Layers) -> None:
     """The quantiles take the name given; the basins stand beside them."""
     main = next(name for name in ("quantiles", *MAIN_LAYERS) if name in layers)
     with workshop(path) as folder:
-        for name in {main, "basins", "warnings", "provenance"} & set(layers):
+        for name in {main, *SIDE_TABLES} & set(layers):
             _csv(folder / f"{name}{path.suffix}", layers[name])
-        _move_all(folder, path, main)
+        _move_all(folder, path, main, layers, [f"_{name}{path.suffix}" for name in SIDE_TABLES])
 
 
 def write_workbook(path: Path, layers: Layers) -> None:
     import openpyxl
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-    from openpyxl.styles import Font
 
-    book = openpyxl.Workbook()
-    book.remove(book.active)
     names = [
         name
         for name in ("basins", "quantiles", "network", "outlets", "warnings", "provenance")
         if name in layers
     ]
-    for name in names if len(names) > 1 else layers:
-        table, sheet = _attributes(layers[name]), book.create_sheet(name)
-        sheet.freeze_panes = "B2"
-        for column, (title, values) in enumerate(table.items(), 1):
-            heading = sheet.cell(1, column, title)
-            heading.font = Font(bold=True)
-            sheet.column_dimensions[heading.column_letter].width = max(len(title) + 3, 12)
-            for row, value in enumerate(values.tolist(), 2):
-                if isinstance(value, str):
-                    sheet.cell(row, column, ILLEGAL_CHARACTERS_RE.sub("", value)).data_type = "s"
-                elif not pd.isna(value):
-                    sheet.cell(row, column, value)
-    with replacing(path) as file:
-        book.save(file)
+    tables = {name: layers[name] for name in (names if len(names) > 1 else layers)}
+    if max(map(len, tables.values())) > MOST_SHEET_ROWS:
+        raise ExutoireError(
+            "A sheet holds at most {limit} rows, and these results have more. Write them as CSV.",
+            limit=MOST_SHEET_ROWS,
+        )
+    with protecting(_inputs_of(layers)), replacing(path) as file:
+        book = openpyxl.Workbook(write_only=True)  # which keeps no cell in memory
+        for name, table in tables.items():
+            _fill_sheet(book.create_sheet(name), _attributes(table))
+        book.save(content := io.BytesIO())
+        file.write_bytes(content.getvalue())
 
 
 def write_maps(path: Path, layers: Layers) -> None:
@@ -81,11 +83,14 @@ def write_maps(path: Path, layers: Layers) -> None:
                 table, options = table.rename(columns=short), {"encoding": "UTF-8"}
             try:
                 pyogrio.write_dataframe(table if key else table.to_crs(4326), file, **options)
+                _check_whole(file, table)
             except RuntimeError as error:
                 raise unwritable(path, error) from error
         if key:
             _csv(folder / "fields.csv", pd.DataFrame(key, columns=["file", "field", "full_name"]))
-        _move_all(folder, path, main)
+        parts = SHAPEFILE_PARTS if key else (path.suffix,)
+        tails = ["", *(f"_{name}" for name in GEOMETRY_TYPES)]
+        _move_all(folder, path, main, layers, [tail + part for tail in tails for part in parts])
 
 
 def short_names(names: list[str]) -> dict[str, str]:
@@ -129,6 +134,58 @@ def _stem(path: Path, layer: str, main: str) -> str:
     return path.stem if layer == main else f"{path.stem}_{layer}"
 
 
-def _move_all(folder: Path, path: Path, main: str) -> None:
-    for file in list(folder.iterdir()):
-        file.replace(path.with_name(_stem(path, file.stem, main) + file.suffix))
+def _fill_sheet(sheet: Any, table: pd.DataFrame) -> None:
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    def cell_of(value: Any) -> Any:
+        if not isinstance(value, str):
+            return None if pd.isna(value) else value
+        cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("", value))
+        cell.data_type = "s"
+        return cell
+
+    sheet.freeze_panes = "B2"
+    headings = list(map(cell_of, table.columns))
+    for column, heading in enumerate(headings, 1):
+        heading.font = Font(bold=True)
+        sheet.column_dimensions[get_column_letter(column)].width = max(len(heading.value) + 3, 12)
+    sheet.append(headings)
+    for row in table.itertuples(index=False, name=None):
+        sheet.append(list(map(cell_of, row)))
+    sheet.close()
+
+
+def _check_whole(file: Path, table: gpd.GeoDataFrame) -> None:
+    """GDAL does not report a disk that fills as it writes the end of these files."""
+    try:
+        copy = pyogrio.read_dataframe(file)
+        whole = copy.crs and _census(copy) == _census(table)
+    except (RuntimeError, ValueError):
+        whole = False
+    if not (whole and all(part.stat().st_size for part in file.parent.iterdir())):
+        raise RuntimeError(tr("the file was cut short"))
+
+
+def _census(table: gpd.GeoDataFrame) -> tuple[int, ...]:
+    return (*table.shape, table.geometry.count())
+
+
+def _inputs_of(layers: Layers) -> list[str]:
+    """What may be files that a study was made from, whose names an export can take unasked."""
+    values = layers["provenance"]["value"].dropna() if "provenance" in layers else []
+    return [value.partition("|")[0] for value in values]
+
+
+def _move_all(folder: Path, path: Path, main: str, layers: Layers, endings: list[str]) -> None:
+    """An earlier export's files, which add `endings` to the name, go: they would pass for new."""
+    earlier = [path.with_name(path.stem + ending) for ending in endings if path.exists()]
+    with protecting(_inputs_of(layers)):
+        moves: dict[Path, Path | None] = {
+            file: None for file in earlier if not is_input(file.with_suffix(path.suffix))
+        }
+        for file in sorted(folder.iterdir()):
+            moves[path.with_name(_stem(path, file.stem, main) + file.suffix)] = file
+        with swapping(moves, folder):
+            pass

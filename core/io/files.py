@@ -17,7 +17,7 @@ from ..errors import ExutoireError
 LARGEST_TEXT_MB = 500
 PROVENANCE_ENDING = "_provenance.csv"
 
-_inputs: ContextVar[tuple[str, ...]] = ContextVar("inputs", default=())
+_inputs: ContextVar[set[str]] = ContextVar("inputs")  # of the tool that is running
 
 
 def _as_cp1252(error: Any) -> tuple[str, int]:
@@ -31,6 +31,7 @@ codecs.register_error("exutoire_cp1252", _as_cp1252)
 def existing(path: str | Path) -> Path:
     if not os.path.exists(path):
         raise ExutoireError("{path} does not exist. Check the path.", path=path)
+    _inputs.get(set()).add(str(path))  # also one that only a cell of a table names
     return Path(path)
 
 
@@ -107,6 +108,7 @@ def workshop(target: Path) -> Iterator[Path]:
 @contextmanager
 def replacing(target: Path) -> Iterator[Path]:
     """A path to write, which takes the target's place once the block ends well."""
+    _refuse_input(target)
     with workshop(target) as folder:
         yield folder / target.name
         (folder / target.name).replace(target)
@@ -120,10 +122,7 @@ def swapping(drafts: Mapping[Path, Path | None], folder: Path) -> Iterator[None]
     `folder`: the files of two runs are not left side by side.
     """
     for target in drafts:
-        if is_input(target):
-            raise ExutoireError(
-                "{path} is an input, and would be overwritten. Choose another folder.", path=target
-            )
+        _refuse_input(target)
     copies = {
         target: Path(shutil.copy2(target, folder / f"{count}.earlier"))
         for count, target in enumerate(drafts)
@@ -142,8 +141,8 @@ def swapping(drafts: Mapping[Path, Path | None], folder: Path) -> Iterator[None]
 
 @contextmanager
 def protecting(inputs: Iterable[str]) -> Iterator[None]:
-    """Within the block, `swapping` refuses to touch these files."""
-    token = _inputs.set((*_inputs.get(), *inputs))
+    """Within the block, neither these files nor any that is read can be replaced."""
+    token = _inputs.set({*_inputs.get(set()), *inputs})
     try:
         yield
     finally:
@@ -152,17 +151,18 @@ def protecting(inputs: Iterable[str]) -> Iterator[None]:
 
 def is_input(path: Path) -> bool:
     return path.exists() and any(
-        os.path.exists(source) and path.samefile(source) for source in _inputs.get()
+        os.path.exists(source) and path.samefile(source) for source in _inputs.get(set())
     )
 
 
 def files_by_tool(folder: Path) -> dict[str, set[str]]:
     """The results in a folder, as their provenance lists them."""
-    return {
-        record.name.removesuffix(PROVENANCE_ENDING): set(listing.split())
-        for record in sorted(folder.glob(f"*{PROVENANCE_ENDING}"))
-        for listing in re.findall(r"^1,files,(.*)$", read_text(record), re.MULTILINE)
-    }
+    with protecting(()):  # reading these does not make them inputs of the tool
+        return {
+            record.name.removesuffix(PROVENANCE_ENDING): set(listing.split())
+            for record in sorted(folder.glob(f"*{PROVENANCE_ENDING}"))
+            for listing in re.findall(r"^1.files.(.*)$", read_text(record), re.MULTILINE)
+        }
 
 
 def check_folder(folder: Path, tool: str, names: Iterable[str] = ()) -> None:
@@ -189,6 +189,13 @@ def unwritable(target: Path, reason: object) -> ExutoireError:
         path=target,
         reason=reason,
     )
+
+
+def _refuse_input(target: Path) -> None:
+    if is_input(target):
+        raise ExutoireError(
+            "{path} is an input, and would be overwritten. Choose another folder.", path=target
+        )
 
 
 def _put(file: Path | None, target: Path) -> None:

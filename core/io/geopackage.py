@@ -22,7 +22,9 @@ GEOMETRY_TYPES = {
 }  # fmt: skip
 NAMES = (*GEOMETRY_TYPES, "profiles", "warnings", "provenance")
 OWNER = "Exutoire"  # the description of every table that is ours to replace
+ATTEMPTS = 3  # at writing to a file that another program keeps changing
 
+_JOURNALS = ("-journal", "-wal", "-shm")
 _STYLES_TABLE = """CREATE TABLE IF NOT EXISTS layer_styles (
     id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, f_table_catalog TEXT(256),
     f_table_schema TEXT(256), f_table_name TEXT(256), f_geometry_column TEXT(256),
@@ -96,30 +98,53 @@ def holds_other_layers(path: Path) -> bool:
 @contextmanager
 def drafting(path: Path, layers: Layers) -> Iterator[None]:
     """Draft a result, which replaces the earlier one once the block ends well."""
-    former = check_target(path, tuple(layers))
     with workshop(path) as folder:
-        draft, updating = folder / "draft.gpkg", path.exists() and path.stat().st_size > 0
-        if updating:
-            _copy(path, draft)
-            with closing(sqlite3.connect(draft)) as database, database:
-                database.execute("PRAGMA journal_mode = DELETE")
-                for name in former:
-                    _drop(database, name)
-        try:
-            for name, table in layers.items():
-                _write_layer(draft, name, table)
-        except (DataSourceError, DataLayerError, RuntimeError) as error:
-            raise unwritable(path, error) from error
-        with closing(sqlite3.connect(draft)) as database, database:
-            _store_styles(database, layers)
-        yield
-        if updating:
-            # In one transaction, which is safe even while QGIS has the file open.
-            _copy(draft, path)
-        else:
-            for suffix in ("-wal", "-shm"):  # left by a deleted file, they would corrupt this one
+        draft = folder / "draft.gpkg"
+        if not (path.exists() and path.stat().st_size):
+            _fill(draft, layers, path)
+            yield
+            for suffix in _JOURNALS:  # left by a deleted file, they would corrupt this one
                 Path(f"{path}{suffix}").unlink(missing_ok=True)
             draft.replace(path)
+            return
+        with closing(sqlite3.connect(path)) as target:
+            version = _draft_from(target, draft, layers, path)
+            yield
+            # What another program has saved in the meantime would be lost.
+            for _ in range(ATTEMPTS):
+                if version == _data_version(target):
+                    with closing(sqlite3.connect(draft)) as source:
+                        _copy(source, target)
+                    return
+                version = _draft_from(target, draft, layers, path)
+            raise unwritable(path, "database is locked")
+
+
+def _draft_from(target: sqlite3.Connection, draft: Path, layers: Layers, path: Path) -> int:
+    """A copy of the file with the new result; returns the version of what was copied."""
+    former, version = check_target(path, tuple(layers)), _data_version(target)
+    with closing(sqlite3.connect(draft)) as database, database:
+        _copy(target, database)
+        database.execute("PRAGMA journal_mode = DELETE")
+        for name in former:
+            _drop(database, name)
+    _fill(draft, layers, path)
+    return version
+
+
+def _data_version(database: sqlite3.Connection) -> int:
+    """It changes whenever another connection commits."""
+    return database.execute("PRAGMA data_version").fetchone()[0]
+
+
+def _fill(draft: Path, layers: Layers, path: Path) -> None:
+    try:
+        for name, table in layers.items():
+            _write_layer(draft, name, table)
+    except (DataSourceError, DataLayerError, RuntimeError) as error:
+        raise unwritable(path, error) from error
+    with closing(sqlite3.connect(draft)) as database, database:
+        _store_styles(database, layers)
 
 
 def _write_layer(path: Path, name: str, table: pd.DataFrame) -> None:
@@ -140,13 +165,14 @@ def _write_layer(path: Path, name: str, table: pd.DataFrame) -> None:
         )
 
 
-def _copy(source: Path, target: Path) -> None:
+def _copy(source: sqlite3.Connection, target: sqlite3.Connection) -> None:
+    """In one transaction, which is safe even while QGIS has the file open."""
+
     def give_up_if_locked(status: int, *_: int) -> None:
         if status in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
             raise sqlite3.OperationalError("database is locked")
 
-    with closing(sqlite3.connect(source)) as origin, closing(sqlite3.connect(target)) as copy:
-        origin.backup(copy, progress=give_up_if_locked)
+    source.backup(target, progress=give_up_if_locked)
 
 
 def _drop(database: sqlite3.Connection, name: str) -> None:

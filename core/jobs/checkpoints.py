@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -39,6 +40,8 @@ class Checkpoints:
         if self.out and (folder := Path(f"{self.out}.partial")).is_dir():
             for file in folder.glob("group_*.json"):
                 file.unlink()
+            for draft in folder.glob(".group_*.tmp"):  # of a run that was killed
+                shutil.rmtree(draft, ignore_errors=True)
             if not any(folder.iterdir()):
                 folder.rmdir()
 

@@ -36,7 +36,7 @@ def deliver(
     report: Path | None = None,
 ) -> Result:
     from ..io import geopackage
-    from ..io.files import replacing
+    from ..io.files import swapping, workshop
     from ..io.layers import merged, provenance
 
     advance(0.9, tr("Writing the results"))
@@ -46,12 +46,15 @@ def deliver(
         if "basins" not in (earlier := geopackage.read_result(path)):
             raise ExutoireError("{path} holds no basins to add to. Choose another file.", path=path)
         layers = merged(earlier, layers)
-    with ExitStack() as stack:  # the report takes its place only if the layers do
+    with ExitStack() as stack, ExitStack() as draft:
         if report:
             from ..report.document import report_html
 
-            stack.enter_context(replacing(report)).write_text(report_html(layers), "utf-8")
+            page = stack.enter_context(workshop(report)) / report.name
+            page.write_text(report_html(layers), "utf-8")
         if path:
-            geopackage.write_result(path, layers)
+            draft.enter_context(geopackage.drafting(path, layers))
+        if report:  # which is put back if the layers cannot then take their place
+            stack.enter_context(swapping({report: page}, page.parent))
     advance(1, tr("Done"))
     return Result(path, layers, tuple(notices))
