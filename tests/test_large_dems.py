@@ -17,6 +17,7 @@ from scipy import ndimage
 
 import exutoire
 from exutoire import ExutoireError
+from exutoire.io.outlets import check_ids
 from exutoire.jobs import batches, windows
 from exutoire.progress import listening
 
@@ -94,6 +95,21 @@ def test_a_job_too_large_is_refused_with_a_cell_size_that_fits(province):
     assert len(exutoire.streams(province[0], memory_gb=0.02, cell_size=cell_m)["streams"]) > 100
 
 
+def test_too_many_cells_or_outlets_are_refused_before_any_is_routed(tmp_path):
+    (vrt := tmp_path / "vast.vrt").write_text(
+        f'<VRTDataset rasterXSize="100000" rasterYSize="100000"><SRS>{CRS}</SRS>'
+        f"<GeoTransform>{WEST},1,0,{NORTH},0,-1</GeoTransform>"
+        '<VRTRasterBand dataType="Float32" band="1"/></VRTDataset>'
+    )
+    with pytest.raises(ExutoireError, match=r"At most 2000 million cells .* to 3 m"):
+        exutoire.streams(vrt, memory_gb=1000)  # 1 m × √5, rounded up
+    (outlets := tmp_path / "outlets.csv").write_text("x,y\n" + f"{WEST},{NORTH}\n" * 501)
+    with pytest.raises(ExutoireError, match="at most 500 basins"):
+        exutoire.floods(vrt, outlets, crs=CRS, cover="forest=100", report=tmp_path / "a.html")
+    with pytest.raises(ExutoireError, match="more than 100000 sites"):
+        check_ids(list(map(str, range(100_001))))
+
+
 def test_tiles_a_folder_and_a_vrt_are_one_dem(tmp_path):
     (folder := tmp_path / "tiles").mkdir()
     parts = {"a": (0, 0, 90, 70), "b": (0, 65, 90, 121), "c": (90, 0, 200, 121)}
@@ -121,6 +137,10 @@ def test_tiles_a_folder_and_a_vrt_are_one_dem(tmp_path):
         assert basin(dem)[["area_km2", "channel_length_km"]].tolist() == approx(
             [VALLEY_KM2, 2], rel=1e-3
         )
+    for tile in tiles:  # which leaves the VRT's own file as it was
+        with rasterio.open(tile, "r+") as dataset:
+            dataset.write(2 * dataset.read())
+    assert basin(vrt)["channel_end_slope_pct"] == approx(8, rel=1e-3)
 
 
 def test_sheets_in_two_zones_join(tmp_path):

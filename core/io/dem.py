@@ -142,7 +142,8 @@ def open_dem(sources: Sequence[str], cell_size_m: float | None, z_unit: str | No
         and not _stated_unit(sheets[0])
         and _in_feet(CRS(base.crs).axis_info[0].unit_name)
     )
-    state = (factors, z_unit, *(signature(sheet.location) for sheet in sheets))
+    files = [file for sheet in sheets for file in (sheet.location, *sheet.files)]
+    state = (factors, z_unit, *map(signature, dict.fromkeys(files)))
     return Dem(
         grid, mosaic, factors, placed, state, (Flag("height_unit_assumed"),) if doubtful else ()
     )

@@ -53,6 +53,7 @@ class Sheet:
     offset: float
     unit: str  # of the values, as stated
     description: str  # the text of its metadata
+    files: tuple[str, ...] = ()  # that it is read from, such as the tiles of a VRT
     cached: bool = False
 
     def read(self, window: Window, out: np.ndarray | None = None) -> np.ndarray:
@@ -111,7 +112,8 @@ def open_sheet(source: str) -> Sheet:
         with replacing(file) as new:
             new.write_text(json.dumps(fields), "utf-8")
     transform, crs, shape = fields["grid"]
-    return Sheet(**{**fields, "grid": Grid(Affine(*transform), crs, tuple(shape)), "cached": True})
+    grid = Grid(Affine(*transform), crs, tuple(shape))
+    return Sheet(**{**fields, "grid": grid, "files": (), "cached": True})
 
 
 def tiles(window: Window) -> Iterator[Window]:
@@ -152,6 +154,7 @@ def _header(location: str) -> Sheet:
             dataset.offsets[0],
             dataset.units[0] or vertical_unit or next(iter(stated), ""),
             " ".join([dataset.descriptions[0] or "", *tags.values()]),
+            () if is_remote(location) else tuple(dataset.files),
         )
 
 

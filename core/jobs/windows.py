@@ -63,15 +63,25 @@ class Router:
         return min(int(free_bytes / BYTES_PER_CELL), MOST_CELLS)
 
     def check_memory(self, window: Window) -> None:
-        if window.size > (most := self.most_cells()):
+        if window.size <= (most := self.most_cells()):
+            return
+        cell_m = math.ceil(1.05 * self.dem.grid.cell_m * math.sqrt(window.size / most))
+        if most == MOST_CELLS:
             raise SiteError(
-                "Routing {millions:.0f} million cells needs {needed} GB of memory, and {free} GB "
-                "are free. Set the cell size (--cell-size) to {cell_m} m or more.",
+                "At most {limit:.0f} million cells can be routed at once, not {millions:.0f} "
+                "million. Set the cell size (--cell-size) to {cell_m} m or more.",
+                limit=MOST_CELLS / 1e6,
                 millions=window.size / 1e6,
-                needed=window.size * BYTES_PER_CELL / 1e9,
-                free=most * BYTES_PER_CELL / 1e9,
-                cell_m=math.ceil(1.05 * self.dem.grid.cell_m * math.sqrt(window.size / most)),
+                cell_m=cell_m,
             )
+        raise SiteError(
+            "Routing {millions:.0f} million cells needs {needed} GB of memory, and {free} GB "
+            "are free. Set the cell size (--cell-size) to {cell_m} m or more.",
+            millions=window.size / 1e6,
+            needed=window.size * BYTES_PER_CELL / 1e9,
+            free=most * BYTES_PER_CELL / 1e9,
+            cell_m=cell_m,
+        )
 
     def affords_whole(self) -> bool:
         return self.dem.grid.window.size <= min(WHOLE_UP_TO_CELLS, self.most_cells())

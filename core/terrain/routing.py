@@ -13,7 +13,7 @@ from .grid import Grid, Window
 from .outline import rasterize
 
 BYTES_PER_CELL = 20  # at the peak of `route`, heights included
-MOST_CELLS = 2**31 - 1  # cells are counted in 32 bits
+MOST_CELLS = 2_000_000_000  # with their border, cells are counted in 32 bits
 LARGEST_VOID_M2 = 1e6
 
 
