@@ -2,7 +2,6 @@
 
 import re
 import sqlite3
-import zipfile
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -12,36 +11,46 @@ import pandas as pd
 
 from ..errors import ExutoireError
 from ..statistics.maxima import Record
-from .files import existing, read_text
-from .tables import Aliases, Table, make_table
+from .files import read_text
+from .tables import Aliases, Table, check_size, is_workbook, make_table, starts_with
 
 MOST_STATIONS = 500  # read from HYDAT without being named
-_CEHQ_ROW = re.compile(r"(\w+)\s+(\d{4}/\d\d/\d\d(?: \d\d:\d\d(?::\d\d)?)?)\s*(-?[\d.,]*)\s*(.*)")
-_ANGLE = r"(-?\d+)\D+?(\d+)'\s*([\d.]+)"
+# Whatever stands between the date and the remarks is the value, so that none is read in part.
+_CEHQ_ROW = re.compile(
+    r"(\d\w*+)\s++(\d++[-/]\S++(?:\s\d\d?:\d\d(?::\d\d)?)?)\s*+((?:[-\d.,]\S*+\s*+)*+)(.*)"
+)
+_ANGLE = r"(-?\d{1,3})\D{1,4}(\d\d?)' *(\d\d?(?:\.\d+)?)"
 
 
 def text_table(path: str, aliases: Aliases) -> Table | None:
-    if zipfile.is_zipfile(existing(path)):
+    if is_workbook(path):
         return None
     text = read_text(path)
-    if re.search(r"^Station:", text[:3000], re.MULTILINE) and "Bassin versant" in text[:3000]:
+    check_size(path, text.count("\n"))
+    head = text[:3000]
+    # One that a spreadsheet has cut into columns is a plain table.
+    if (
+        re.search("^Station:", head, re.MULTILINE)
+        and "Bassin versant" in head
+        and not re.search("^Station[;,]", head, re.MULTILINE)
+    ):
         return _cehq(path, text, aliases)
-    if re.search(r"^agency_cd\t", text, re.MULTILINE):
+    if "\nagency_cd\t" in f"\n{text}":
         return _rdb(path, text, aliases)
     return None
 
 
 def _cehq(path: str, text: str, aliases: Aliases) -> Table:
-    rows = [
-        (line, found.groups())
+    rows = (
+        (line, [cell.strip() for cell in found.groups()])
         for line, each in enumerate(text.split("\n"), 1)
         if (found := _CEHQ_ROW.fullmatch(each.strip()))
-    ]
+    )
     column = "level" if re.search(r"^Station\s+Date.*Niveau", text, re.MULTILINE) else "flow"
     table = make_table(path, ["station", "date", column, "code"], rows, aliases)
     name = re.search(r"^Station:\s*\S+ +(.*)", text, re.MULTILINE)
     head = [["station_name", name[1].strip() if name else ""]]
-    if place := re.search(rf"Coordonn.*?\)\s*{_ANGLE}.*?//\s*{_ANGLE}", text):
+    if place := re.search(rf"Coordonn.{{,30}}?\) *{_ANGLE}.{{,9}}?// *{_ANGLE}", text):
         north, west = np.abs(np.reshape(place.groups(), (2, 3)).astype(float)) @ [
             1,
             1 / 60,
@@ -58,12 +67,12 @@ def _cehq(path: str, text: str, aliases: Aliases) -> Table:
 def _rdb(path: str, text: str, aliases: Aliases) -> Table:
     """A file of several sites repeats its header, with another number before each column."""
     header: list[str] = []
-    rows, names = [], dict(re.findall(r"^#\s+USGS (\d+) (.*)", text, re.MULTILINE))
+    rows, names = [], dict(re.findall(r"^#[ \t]+USGS (\d+) (.*)", text, re.MULTILINE))
     for line, each in enumerate(text.split("\n"), 1):
         cells = each.split("\t")
         if cells[0] == "agency_cd":
             header = [re.sub(r"^\d+_(?=\d{5})", "x_", name) for name in cells]
-        elif header and each.strip() and not re.match(r"#|\d+s\t", each):
+        elif header and each.strip() and not re.match(r'"?#|\d+s\t', each):
             # Of several series of one site, the first is kept.
             row = dict(reversed(list(zip(header, map(str.strip, cells), strict=False))))
             rows.append((line, row | {"name": names.get(row.get("site_no", ""), "").strip()}))
@@ -71,16 +80,13 @@ def _rdb(path: str, text: str, aliases: Aliases) -> Table:
     return make_table(
         path,
         columns,
-        [(line, [row.get(name, "") for name in columns]) for line, row in rows],
+        ((line, [row.get(name, "") for name in columns]) for line, row in rows),
         aliases,
     )
 
 
 def is_sqlite(path: str) -> bool:
-    if not existing(path).is_file():
-        return False
-    with Path(path).open("rb") as file:
-        return file.read(15) == b"SQLite format 3"
+    return starts_with(path, b"SQLite format 3")
 
 
 def read_hydat(path: str, stations: tuple[str, ...], peaks: bool) -> list[Record]:
@@ -131,7 +137,7 @@ def read_hydat(path: str, stations: tuple[str, ...], peaks: bool) -> list[Record
                             bool(regulated.get(number)),
                         )
                     )
-    except (sqlite3.Error, pd.errors.DatabaseError) as error:
+    except (sqlite3.Error, pd.errors.DatabaseError, KeyError, TypeError, ValueError) as error:
         raise ExutoireError(
             "{path} is not a HYDAT database. Download it again.", path=path
         ) from error

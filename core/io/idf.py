@@ -11,20 +11,24 @@ from ..flags import Flag
 from ..rainfall import idf
 from ..text import plain, to_number, to_pairs
 from . import builtin
-from .characteristics import position_of
+from .characteristics import LATITUDE_NAMES, LONGITUDE_NAMES, position_of
 from .files import read_text
-from .tables import Row, grids, read_table
+from .tables import Row, heads, is_workbook, read_table
 
 HOURS = {"min": 1 / 60, "h": 1.0, "hr": 1.0, "day": 24.0}
 COLUMNS = {
-    "return_period": ("periode_de_retour", "periode_retour", "return_period_years", "t"),
-    "duration_h": ("duree_h", "duration_hours", "duree_heures"),
-    "duration_min": ("duree_min",),
-    "intensity_mm_h": ("intensite_mm_h",),
-    "depth_mm": ("hauteur_mm",),
+    "return_period": (
+        "periode_de_retour", "periode_retour", "recurrence", "return_period_years", "t",
+    ),
+    "duration_h": ("duree_h", "duration_hours", "duree_heures", "duration_hr"),
+    "duration_min": ("duree_min", "duration_minutes", "duree_minutes"),
+    "intensity_mm_h": ("intensite_mm_h", "intensity_mm_hr"),
+    "depth_mm": ("hauteur_mm", "hauteur_de_pluie_mm", "pluie_mm", "rain_mm", "rainfall_mm"),
+    "lon": LONGITUDE_NAMES,
+    "lat": LATITUDE_NAMES,
     "a": ("idf_a",),
     "b": ("idf_b",),
-}
+}  # fmt: skip
 
 
 def read_idf(source: str) -> idf.Idf:
@@ -32,11 +36,11 @@ def read_idf(source: str) -> idf.Idf:
     source, _, station = source.partition("|station=")
     if not Path(source).is_file():
         return _station(source)
-    text = "" if Path(source).suffix.lower() == ".xlsx" else read_text(source)
+    text = "" if is_workbook(source) else read_text(source)
     try:
         if is_eccc(text):
             return _eccc(text)
-        for grid in grids(source):
+        for grid in heads(source):
             if any(cells and re.fullmatch(r"60-min:?", cells[0]) for cells in grid):
                 return _noaa(grid, Path(source).name)
     except (ValueError, IndexError, StopIteration) as error:
@@ -80,13 +84,17 @@ def _station(name: str) -> idf.Idf:
 
 
 def is_eccc(text: str) -> bool:
-    return "Table 2a" in text or "Intensity-Duration-Frequency Data" in text
+    return (
+        "Table 2a" in text and "Table 2b" in text
+    ) or "Intensity-Duration-Frequency Data" in text
 
 
 def eccc_station(text: str) -> tuple[str, str, tuple[float, float]]:
     """The name, number and position in the header."""
     station = _search(r"^ *(\S.{0,60}?) +[A-Z]{2} +(\d\w{6}) *$", text)
-    place = _search(r"Latitude:\s*(\d+)\D+(\d+)'N\s*Longitude:\s*(\d+)\D+(\d+)'W", text)
+    place = _search(
+        r"Latitude: *(\d\d?)\D{1,3}(\d\d?)'N *Longitude: *(\d{1,3})\D{1,3}(\d\d?)'W", text
+    )
     north, north_minutes, west, west_minutes = map(int, place.groups())
     return station[1], station[2], (-west - west_minutes / 60, north + north_minutes / 60)
 
@@ -96,11 +104,13 @@ def _eccc(text: str) -> idf.Idf:
     depths, laws = text.split("Table 2a", 1)[1].split("Table 2b")[0], text.split("Table 3", 1)[1]
     title, number, position = eccc_station(text)
     name = f"{title} ({number})"
-    periods = _numbers(_search(r"Duration/Dur\S+([\d \t]+)", depths)[1])
+    periods = _numbers(_search(r"Duration/Dur\S{1,9}([\d \t]+)", depths)[1])
     rows = [
-        (int(count) * HOURS[unit], _numbers(values)[: len(periods)])
-        for count, unit, values in re.findall(r"^\s*(\d+) (min|h)\s+(.+)$", depths, re.MULTILINE)
+        (int(count) * HOURS[unit], _numbers(values)[:-1])  # the last is the count of years
+        for count, unit, values in re.findall(r"^ *(\d\d?) (min|h) (.+)$", depths, re.MULTILINE)
     ]
+    if any(len(values) != len(periods) or not hours for hours, values in rows):
+        raise ValueError(name)
     rows = [(hours, values) for hours, values in rows if min(values) > 0]  # -99.9 marks a gap
     table = idf.from_table(
         name,
@@ -109,7 +119,7 @@ def _eccc(text: str) -> idf.Idf:
         np.array([values / hours for hours, values in rows]),
     )
     law_periods, a, b = (
-        _numbers(_search(label + r"(.+)\n", laws)[1])
+        _numbers(_search(label + r"(.{1,200})\n", laws)[1])
         for label in ("Statistics/Statistiques", r"Coefficient \(A\)", r"Exposant \(B\)")
     )
     if not len(law_periods) == len(a) == len(b):
@@ -124,7 +134,9 @@ def _eccc(text: str) -> idf.Idf:
 
 def _noaa(grid: list[list[str]], file_name: str) -> idf.Idf:
     """The first block holds the estimates; those after it are their bounds."""
-    labels = [re.fullmatch(r"(\d+)-(min|hr|day):?", cells[0]) if cells else None for cells in grid]
+    labels = [
+        re.fullmatch(r"([1-9]\d?)-(min|hr|day):?", cells[0]) if cells else None for cells in grid
+    ]
     first = next(index for index, label in enumerate(labels) if label)
     above = [cells for cells in grid[:first] if any(cells)]
     head = "\n".join(" ".join(filter(None, cells)) for cells in above)
@@ -139,7 +151,7 @@ def _noaa(grid: list[list[str]], file_name: str) -> idf.Idf:
             break
         durations_h.append(int(label[1]) * HOURS[label[2]])
         rows.append([to_number(cells[1 + index]) for index in range(len(periods))])
-    if max(durations_h) < 48:
+    if max(durations_h) < 48 or len(periods) < sum(map(bool, above[-1][1:])):
         raise ValueError(file_name)
     unit = _search(r"estimates \((inches|millimeters|mm)(/h\w*)?\)", head)
     values = np.array(rows) * (25.4 if unit[1] == "inches" else 1)

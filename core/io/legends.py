@@ -11,7 +11,7 @@ from pyogrio.errors import DataSourceError
 from ..basin.cover import UNCOVERED, checked_class, class_named
 from ..errors import ExutoireError
 from ..flags import Flag
-from ..text import plain
+from ..text import MISSING, plain
 from .builtin import rows_of
 from .categories import Codes, RasterCodes
 from .files import read_text
@@ -25,7 +25,10 @@ PRODUCTS = {
     "worldcover": r"worldcover",
     "esri": r"impact_observatory|io_lulc",
 }
-COLUMNS = {"code": ("value", "valeur"), "class": ("classe", "category", "categorie")}
+COLUMNS = {
+    "code": ("value", "valeur", "gridcode"),
+    "class": ("classe", "category", "categorie", "land_cover", "occupation_du_sol"),
+}
 FIELDS = (
     "class",
     "classe",
@@ -91,7 +94,8 @@ def _from_table(path: str) -> Legend:
     table.require("code", "class")
     for row in table.rows:
         name = row.text("class")
-        meaning = UNCOVERED if plain(name) in ("", UNCOVERED) else checked_class(name)
+        is_blank = name.lower() in MISSING or plain(name) in ("", UNCOVERED, "non_classe")
+        meaning = UNCOVERED if is_blank else checked_class(name)
         code = re.sub(r"^(\d+)[.,]0+$", r"\1", row.text("code"))
         for spelling in {code, code.lstrip("0") or code}:
             if classes.setdefault(spelling, meaning) != meaning:
@@ -120,7 +124,7 @@ def _labels(location: str) -> set[tuple[str, str]]:
     """Each code with each of its labels in a raster attribute table."""
     rows: list[list[str]] = []
     if (side := Path(f"{location}.aux.xml")).is_file():
-        rows = [re.findall("<F>(.*?)</F>", row) for row in read_text(side).split("<Row ")[1:]]
+        rows = [re.findall("<F>([^<]*)</F>", row) for row in read_text(side).split("<Row ")[1:]]
     if not rows and (side := Path(f"{location}.vat.dbf")).is_file():
         try:
             rows = [list(map(str, row)) for row in zip(*pyogrio.raw.read(side)[3], strict=True)]

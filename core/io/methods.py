@@ -14,6 +14,7 @@ from .builtin import DATA
 from .files import read_text
 
 FORMAT = 1
+DEEPEST_TREE = 100
 
 
 class _Section:
@@ -73,7 +74,7 @@ def read_method(path: str | None) -> Method:
     text = read_text(path or DATA / "method.toml")
     try:
         file = _Section(path, tomllib.loads(text))
-    except tomllib.TOMLDecodeError as error:
+    except (ValueError, RecursionError) as error:
         raise ExutoireError(
             "The method file {path} is not valid TOML: {reason}.", path=path, reason=error
         ) from error
@@ -114,7 +115,7 @@ def read_method(path: str | None) -> Method:
 
 
 def _question(node: _Section) -> Question:
-    if node.get("variable", str) not in TREE_VARIABLES:
+    if node.get("variable", str) not in TREE_VARIABLES or node.prefix.count(".") > DEEPEST_TREE:
         raise node.fault("variable")
     at_most, above = (
         _question(node.section(side))

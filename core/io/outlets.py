@@ -10,6 +10,7 @@ import shapely
 from ..errors import ExutoireError, SiteError
 from ..language import tr
 from ..terrain.grid import transformer
+from ..text import MISSING
 from . import characteristics, tables
 from .tables import Row
 from .vectors import is_placed, parse_crs, read_features, split_source
@@ -26,7 +27,7 @@ COLUMNS = {
     "area_km2": characteristics.AREA_NAMES,
     **{f"override_{name}": () for name in OVERRIDES},
 }
-_TYPED = re.compile(r"\s*(-?\d+\.?\d*)\s*[, ]\s*(-?\d+\.?\d*)\s*")
+_TYPED = re.compile(r"\s*+(-?\d++\.?\d*+)(?:\s*+,|\s)\s*+(-?\d++\.?\d*+)\s*+")
 
 
 @dataclass(frozen=True)
@@ -42,15 +43,18 @@ class Site:
 
 
 def read_sites(
-    outlets: str | None, polygons: str | None, given_crs: str | None, crs: str
+    outlets: str | None,
+    polygons: str | None,
+    given_crs: str | None,
+    crs: str,
+    swapped: bool = False,
 ) -> list[Site]:
     """A polygon replaces the delineation of the outlet that has its id."""
     if not outlets and not polygons:
         raise ExutoireError("Give the outlets (--outlets), or basin polygons (--polygons).")
     given_crs = given_crs and parse_crs(given_crs)
-    sites = (
-        {site.id: site for site in _checked(_outlets(outlets, given_crs, crs))} if outlets else {}
-    )
+    points = _outlets(outlets, given_crs, crs, swapped) if outlets else []
+    sites = {site.id: site for site in _checked(points)}
     if polygons:
         features = read_features(
             polygons, "Polygon", crs, assumed_crs=given_crs, usual_layer="basins"
@@ -69,21 +73,22 @@ def read_sites(
     return list(sites.values())
 
 
-def _outlets(source: str, given_crs: str | None, crs: str) -> list[Site]:
+def _outlets(source: str, given_crs: str | None, crs: str, swapped: bool) -> list[Site]:
     if typed := _TYPED.fullmatch(source):
         names = ("x", "y") if given_crs else ("lon", "lat")
-        return [
-            _from_row(
-                Row(source, 1, dict(zip(names, typed.groups(), strict=True))), 1, given_crs, crs
-            )
-        ]
+        row = Row(source, 1, dict(zip(names, typed.groups(), strict=True)))
+        return [_from_row(row, 1, given_crs, crs, swapped)]
     if Path(split_source(source)[0]).suffix.lower() in tables.SUFFIXES:
         table = tables.read_table(split_source(source)[0], COLUMNS)
         if not table.has("x", "y"):
             table.require("lon", "lat")
         elif not given_crs and not table.has("lon", "lat"):
             raise ExutoireError("{path} has columns x and y. Give their CRS (--crs).", path=source)
-        return [_from_row(row, index, given_crs, crs) for index, row in enumerate(table.rows, 1)]
+        _check_count(len(table.rows))
+        return [
+            _from_row(row, index, given_crs, crs, swapped)
+            for index, row in enumerate(table.rows, 1)
+        ]
     features = read_features(source, "Point", crs, assumed_crs=given_crs, usual_layer="outlets")
     sites = []
     for index, (row, point) in enumerate(
@@ -100,12 +105,16 @@ def _outlets(source: str, given_crs: str | None, crs: str) -> list[Site]:
     return sites
 
 
-def _from_row(row: Row, index: int, given_crs: str | None, crs: str) -> Site:
+def _from_row(row: Row, index: int, given_crs: str | None, crs: str, swapped: bool) -> Site:
     try:
         if given_crs and "x" in row.cells:
-            place, own_crs = (row.needed("x"), row.needed("y")), given_crs
+            east, north = map(row.needed, "yx" if swapped else "xy")
+            place, own_crs = (east, north), given_crs
         else:
-            place = characteristics.position_of(row) or (row.needed("lon"), row.needed("lat"))
+            place = characteristics.position_of(row, swapped) or (
+                row.needed("lon"),
+                row.needed("lat"),
+            )
             own_crs = DEGREES
     except SiteError as error:
         return replace(_site(row, index, None), fault=str(error))
@@ -113,8 +122,7 @@ def _from_row(row: Row, index: int, given_crs: str | None, crs: str) -> Site:
 
 
 def _site(row: Row, index: int, point: shapely.Point | None) -> Site:
-    overrides = {name: text for name in OVERRIDES if (text := row.text(f"override_{name}"))}
-    site = Site(row.text("id") or str(index), point, overrides=overrides)
+    site = Site(row.text("id") or str(index), point, overrides=overrides_of(row))
     try:
         stated_km2 = row.number("area_km2")
     except SiteError as error:
@@ -126,9 +134,18 @@ def _site(row: Row, index: int, point: shapely.Point | None) -> Site:
     return replace(site, stated_km2=stated_km2)
 
 
-def check_ids(ids: list[str]) -> None:
-    if len(ids) > MOST_SITES:
+def overrides_of(row: Row, names: tuple[str, ...] = OVERRIDES) -> dict[str, str]:
+    texts = {name: row.text(f"override_{name}") for name in names}
+    return {name: text for name, text in texts.items() if text.lower() not in MISSING}
+
+
+def _check_count(count: int) -> None:
+    if count > MOST_SITES:
         raise ExutoireError("There are more than {limit} sites. Split them.", limit=MOST_SITES)
+
+
+def check_ids(ids: list[str]) -> None:
+    _check_count(len(ids))
     if repeated := [name for name, count in Counter(ids).items() if count > 1]:
         raise ExutoireError(
             "Several sites have the same id: {ids}. Give each its own in a column named id.",

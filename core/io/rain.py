@@ -5,6 +5,7 @@ import re
 import pandas as pd
 
 from ..errors import ExutoireError
+from ..text import to_number
 from .idf import HOURS, eccc_station
 
 
@@ -14,13 +15,13 @@ def eccc_maxima(path: str, text: str) -> pd.DataFrame:
         table = text.split("Table 1", 1)[1].split("# Yrs.")[0] if "Table 2a" in text else ""
         header = next(line for line in table.split("\n") if "min" in line and "Year" in line)
         durations_h = [
-            int(count) * HOURS[unit] for count, unit in re.findall(r"(\d+) (min|h)", header)
+            int(count) * HOURS[unit] for count, unit in re.findall(r"\b([1-9]\d?) (min|h)", header)
         ]
         rows = [
-            {"year": int(year), "duration_h": hours, "value": float(depth)}
-            for year, depths in re.findall(r"^ *(\d{4})((?: +-?\d+\.\d)+) *$", table, re.MULTILINE)
-            for hours, depth in zip(durations_h, depths.split(), strict=True)
-            if float(depth) >= 0  # -99.9 marks a gap
+            {"year": int(year), "duration_h": hours, "value": depth}
+            for year, depths in re.findall(r"^ *(\d{4}) (.*)", table, re.MULTILINE)
+            for hours, depth in zip(durations_h, map(to_number, depths.split()), strict=True)
+            if depth >= 0  # -99.9 marks a gap
         ]
         return pd.DataFrame(rows)[["year", "duration_h", "value"]].assign(
             station=number, name=name, lon=longitude, lat=latitude

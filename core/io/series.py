@@ -1,7 +1,7 @@
 """Records of flow or weather, from the agencies' files or plain tables, recognised by content."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -13,7 +13,7 @@ from ..language import tr
 from ..statistics.maxima import Record
 from . import agencies
 from .series_tables import COLUMNS, records_of
-from .tables import Table, read_table
+from .tables import Table, has_figures, read_table
 
 SAME_SITE_KM = 2.0
 
@@ -28,17 +28,33 @@ class Wanted:
 
 
 def series_table(path: str) -> Table:
-    return agencies.text_table(path, COLUMNS) or read_table(path, COLUMNS)
+    table = agencies.text_table(path, COLUMNS) or read_table(path, COLUMNS)
+    if any(row.text("station") for row in table.rows):
+        # Merged cells name a station on its first row only, which would split its record.
+        for row in table.rows:
+            if not row.text("station") and has_figures(row.cells.values()):
+                raise ExutoireError(
+                    "Row {line} of {path} has no {column}. Fill it in.",
+                    line=row.line,
+                    path=path,
+                    column="station",
+                )
+    return table
 
 
-def read_records(paths: list[str], wanted: Wanted) -> tuple[list[Record], list[str]]:
-    """One record a station, joined across files; and remarks on what was chosen or left out."""
+def read_records(
+    paths: list[str], wanted: Wanted, tables: Mapping[str, Table | None] | None = None
+) -> tuple[list[Record], list[str]]:
+    """One record a station, joined across files; and remarks on what was chosen or left out.
+
+    `tables` holds, by path, those that `series_table` has already read.
+    """
     parts, notices = defaultdict(list), list[str]()
     for path in paths:
         if agencies.is_sqlite(path):
             records = agencies.read_hydat(path, wanted.stations, wanted.peaks)
         else:
-            table = series_table(path)
+            table = (tables or {}).get(path) or series_table(path)
             records = _renumbered(
                 records_of(table, wanted.column, wanted.variables, wanted.date_order, notices),
                 notices,

@@ -10,9 +10,9 @@ from ..errors import ExutoireError
 from ..language import tr
 from ..statistics.maxima import Record
 from ..text import plain
-from .characteristics import LATITUDE_NAMES, LONGITUDE_NAMES
+from .characteristics import LATITUDE_NAMES, LONGITUDE_NAMES, check_order
 from .dates import parse_dates
-from .tables import Row, Table
+from .tables import Row, Table, check_single
 
 CUBIC_FOOT_M3 = 0.3048**3
 COLUMNS = {
@@ -24,6 +24,11 @@ COLUMNS = {
         "site_no",
         "monitoring_location_id",
         "station_id",
+        "numero_de_station",
+        "numero_de_la_station",
+        "n_de_station",
+        "no_station",
+        "no_de_station",
         "basin",
         "site",
         "id",
@@ -35,11 +40,14 @@ COLUMNS = {
         "date_heure",
         "datetime",
         "peak_dt",
-        "time",
         "timestamp",
         "date_time_lst",
         "date_heure_hnl",
+        "date_et_heure",
+        "horodatage",
+        "time",
     ),
+    "hour": ("heure", "time"),
     "year": ("annee", "local_year", "water_year", "an"),
     "month": ("mois", "local_month"),
     "day": ("jour", "local_day"),
@@ -63,22 +71,40 @@ COLUMNS = {
 }
 VARIABLES = {
     "flow": (
-        r"(flow|discharge|debit|q|streamflow)(_peak)?(_m3_?s|_cms|_cfs|_ft3_s)?|peak_va|.*00060(_00003)?",
+        r"(flow|discharge|debit|q|streamflow)(_peak|_moyen|_journalier|_max(imal|imum)?)*"
+        r"(_m3_?s|_cms|_cfs|_ft3_s|_pi3_s|_l_s)?|peak_va|.*00060(_00003)?",
         "m³/s",
     ),
     "precipitation": (
-        r"total_precip(itation)?(_mm)?|precip_tot(ale)?_mm|pcp|prcp|pr|precip(itations?)?(_mm)?|pluie(_mm)?|rain(_mm)?|depth_mm",
+        r"(total_precip(itation)?|precip(itations?)?(_tot(ales?)?|_amount)?|hauteur_de_precip|pcp"
+        r"|prcp|pr|pluie|rain(fall)?)(_mm|_in|_inches|_po)?|depth_mm",
         "mm",
     ),
     "temperature": (
-        r"max_temp(erature)?(_c)?|temp(erature)?_max(imale)?(_c)?|t_?max(_c)?|tasmax",
+        r"(max(imum)?_temp(erature)?|temp(erature)?_max(imale)?|t_?max|tasmax)(_c|_f)?",
         "°C",
     ),
-    "level": (r"(level|niveau)(_m)?", "m"),
+    "level": (r"(level|water_level|niveau(_d_eau)?)(_m|_cm|_ft|_pi)?", "m"),
+}
+# For each other unit: how it is written, the unit that it becomes, its zero and its factor.
+CONVERSIONS = {
+    "ft³/s": ("cfs|(ft|pi)_?3_s|00060(_00003)?|peak_va", "m³/s", 0, CUBIC_FOOT_M3),
+    "L/s": ("l_s", "m³/s", 0, 0.001),
+    "in": ("in|inch(es)?|po", "mm", 0, 25.4),
+    "°F": ("(deg_?)?f", "°C", 32, 5 / 9),
+    "ft": ("ft|feet|pi", "m", 0, 0.3048),
+    "cm": ("cm", "m", 0, 0.01),
+}
+_USUAL_UNITS = {
+    "m³/s": "m_?3_?s(ec|_1)?|cms|mcs|cumecs?",
+    "mm": "mm(_(d|day|j|jour))?",
+    "°C": "(deg_?)?c|celsius",
+    "m": "m|(in_)?met(re|er)s?(_to_.*)?",
 }
 PARAMETERS = {"flow": r"1|47|6|0*60|flow|discharge.*", "level": r"2|46|3|(water_)?level.*"}
-MISSING_MARKS = (-99, -99.9, -999, -999.9, -9999, -99999, -999999)
-USGS_WORDS = ("ice", "eqp", "ssn", "dis", "bkw", "mnt", "rat", "fld", "")  # in place of a value
+MISSING_MARKS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999)
+# In place of a value.
+USGS_WORDS = ("ice", "eqp", "ssn", "dis", "bkw", "mnt", "rat", "fld", "dry", "zfl", "")
 
 
 def value_column(
@@ -103,6 +129,7 @@ def value_column(
             wanted,
         )
         table.require(column)
+        check_single(table.path, table.columns, column)
         return column, meanings[column]
     if table.has("value"):
         return "value", "value"
@@ -125,6 +152,7 @@ def value_column(
             path=table.path,
             columns=", ".join(filter(None, table.columns))[:300],
         )
+    check_single(table.path, table.columns, found[0])
     return found[0], meanings[found[0]]
 
 
@@ -136,13 +164,10 @@ def position_in(table: Table, row: Row) -> tuple[float, float] | None:
     # GeoMet calls them x and y.
     for names in (("lon", "lat"), *([("x", "y")] if table.has("name") else [])):
         longitude, latitude = map(row.number, names)
-        if (
-            longitude is not None
-            and latitude is not None
-            and abs(longitude) <= 180
-            and abs(latitude) <= 90
-        ):
-            return longitude, latitude
+        if longitude is not None and latitude is not None:
+            check_order(row, longitude, latitude)
+            if abs(longitude) <= 180 and abs(latitude) <= 90:
+                return longitude, latitude
     return None
 
 
@@ -165,19 +190,7 @@ def records_of(
                 rows, variable = own, name
                 break
     pairs = [(row, value) for row in rows if (value := _value(row, column)) is not None]
-    texts = [_date_text(table, row, is_peaks) for row, _ in pairs]
-    times = parse_dates(texts, order, table.path)
-    for (row, _), text in zip(
-        (pairs[index] for index in np.flatnonzero(np.isnat(times))),
-        np.array(texts)[np.isnat(times)],
-        strict=True,
-    ):
-        raise ExutoireError(
-            "In row {line} of {path}, “{text}” is not a date. Write it like 2020-03-25.",
-            line=row.line,
-            path=table.path,
-            text=text,
-        )
+    times = _times(table, [row for row, _ in pairs], order, is_peaks)
 
     by_station, head = (
         defaultdict(list),
@@ -189,10 +202,15 @@ def records_of(
     records = []
     for station, indices in by_station.items():
         last, own_times = pairs[indices[-1]][0], times[indices]
-        in_feet = re.search(
-            "cfs|ft3|00060|peak_va", f"{column} {plain(last.text('unit')).replace('_', '')}"
-        )
-        unit = VARIABLES[variable][1] if variable in VARIABLES else last.text("unit")
+        units = {pairs[index][0].text("unit") for index in indices} - {""}
+        source_unit, unit, zero, factor = unit_of(table.path, column, variable, units)
+        values = (np.array([pairs[index][1] for index in indices]) - zero) * factor
+        if variable == "precipitation" and values.min() < 0:
+            raise ExutoireError(
+                "Row {line} of {path} has negative rain. If it is missing, leave the cell empty.",
+                line=pairs[indices[values.argmin()]][0].line,
+                path=table.path,
+            )
         per_day = len(np.unique(own_times)) / len(np.unique(own_times.astype("M8[D]")))
         stated = Row(
             table.path,
@@ -207,12 +225,11 @@ def records_of(
                 name=last.text("name") or head.get("station_name", ""),
                 position=position_in(table, last) or position_in(table, stated),
                 variable=variable,
-                unit="m³/s" if in_feet else unit,
-                source_unit="ft³/s" if in_feet else unit,
+                unit=unit,
+                source_unit=source_unit,
                 kind="annual_peak" if is_peaks else "instantaneous" if per_day > 1.5 else "daily",
                 times=own_times,
-                values=np.array([pairs[index][1] for index in indices])
-                * (CUBIC_FOOT_M3 if in_feet else 1),
+                values=values,
                 codes=np.array(
                     [_code(pairs[index][0].text(code_column)) for index in indices], object
                 ),
@@ -223,6 +240,28 @@ def records_of(
     return records
 
 
+def unit_of(
+    path: str, column: str, variable: str, stated: set[str]
+) -> tuple[str, str, float, float]:
+    """The unit in the file and the one used; and the zero and the factor from one to the other."""
+    usual, own = VARIABLES[variable][1] if variable in VARIABLES else "", max(stated, default="")
+    if len(set(map(plain, stated))) <= 1:
+        for source, (pattern, unit, zero, factor) in CONVERSIONS.items():
+            # A column of unknown meaning stays in its own unit, unless that is one of flow.
+            if unit == (usual or "m³/s") and (
+                re.search(f"(^|_)({pattern})$", column) or re.fullmatch(pattern, plain(own))
+            ):
+                return source, unit, zero, factor
+        if not (usual and plain(own)) or re.fullmatch(_USUAL_UNITS[usual], plain(own)):
+            return usual or own, usual or own, 0, 1
+    raise ExutoireError(
+        "In {path}, {column} is in {units}. Convert it to one unit: m³/s, mm, °C or m.",
+        path=path,
+        column=column,
+        units=", ".join(sorted(stated))[:100],
+    )
+
+
 def _value(row: Row, column: str) -> float | None:
     if "00060" in column and plain(row.text(column)) in USGS_WORDS:
         return None
@@ -230,13 +269,41 @@ def _value(row: Row, column: str) -> float | None:
     return None if value in MISSING_MARKS else value
 
 
-def _date_text(table: Table, row: Row, is_peaks: bool) -> str:
-    if table.has("year", "month", "day") and not re.search(
-        r"[1-9]\d?:|:\d?[1-9]|^\d{4}", row.text("date")
-    ):
-        return "-".join(row.text(name) for name in ("year", "month", "day"))
-    # The USGS writes 00 for the unknown month or day of a peak.
-    return row.text("date").replace("-00", "-01") if is_peaks else row.text("date")
+def _times(table: Table, rows: list[Row], order: str | None, is_peaks: bool) -> np.ndarray:
+    texts = [row.text("date") for row in rows]
+    if table.has("year", "month", "day"):
+        texts, order = [_from_parts(row) for row in rows], "ymd"
+    if is_peaks:  # the USGS writes 00 for an unknown month or day
+        texts = [text.replace("-00", "-01") for text in texts]
+    if table.has("hour") and not is_peaks:
+        texts = [_with_hour(text, row.text("hour")) for text, row in zip(texts, rows, strict=True)]
+    times = parse_dates(texts, order, table.path)
+    if np.isnat(times).any():
+        index = np.isnat(times).argmax()
+        raise ExutoireError(
+            "In row {line} of {path}, “{text}” is not a date. Write it like 2020-03-25.",
+            line=rows[index].line,
+            path=table.path,
+            text=texts[index][:60],
+        )
+    return times
+
+
+def _from_parts(row: Row) -> str:
+    """Columns of year, month and day leave no doubt about the order; a date may add the time."""
+    date = row.text("date")
+    if re.match(r"\d{4}[-/]", date):
+        return date
+    clock = re.search(r"\b\d\d?:\d\d.*", date)
+    day = "-".join(row.text(name).removesuffix(".0") for name in ("year", "month", "day"))
+    return f"{day} {clock[0]}" if clock else day
+
+
+def _with_hour(date: str, hour: str) -> str:
+    day = re.sub(r"[T ]0?0:00(:00)?$", "", date)
+    if not hour or ":" in day:
+        return date
+    return f"{day} {hour}:00" if hour.isdecimal() else f"{day} {hour}"
 
 
 def _code_names(column: str) -> tuple[str, ...]:
