@@ -6,7 +6,8 @@ The names below are the public interface; every other module may change.
 from .errors import ExutoireError
 from .tools.declaration import Result
 from .tools.flows import basins, estimate, export, floods
-from .tools.series import frequency, idf, maxima, region, thaw
+from .tools.regions import idf, qdf, region, transfer
+from .tools.series import frequency, maxima, thaw
 from .tools.terrain import crossings, network, streams
 from .version import VERSION as __version__
 
@@ -23,7 +24,9 @@ __all__ = [
     "idf",
     "maxima",
     "network",
+    "qdf",
     "region",
     "streams",
     "thaw",
+    "transfer",
 ]

@@ -117,6 +117,15 @@ SENTENCES = {
     "outside_gauged_range": later(
         "The regional estimate is an extrapolation: no gauged basin has such a value of {names}."
     ),
+    "near_gauge": later(
+        "The gauge {station} is near and drains a like area, so its record weighs in the regional "
+        "estimate. Check that it is on the same stream."
+    ),
+    "far_from_gauges": later(
+        "The nearest gauge of the regional estimate is {distance_km:.0f} km away. "
+        "Look for nearer ones."
+    ),
+    "no_transfer": later("Your regional model gives no estimate. {reason}"),
     "no_position": later("There is no regional estimate without columns lat and lon."),
     # Frequency analysis
     "short_record": later(
@@ -153,6 +162,10 @@ SENTENCES = {
     "no_trend_fit": later("No GEV fits this series, so there is no model of its trend."),
     "trend_extrapolated": later(
         "A trend was carried beyond the years on record, where nothing says that it holds."
+    ),
+    "trend_lowers_floods": later(
+        "A trend lowers the non-stationary 100-year flood by {fall_pct:.0f} %. Records often show "
+        "one by chance: do not design on it unless you know its cause."
     ),
     "no_covariate_value": later(
         "The covariate is unknown in a year that was asked for. Give --covariate-value."

@@ -24,6 +24,12 @@ class Option:
     positional: bool = False  # in a shell
 
 
+SwapCoordinates = Annotated[bool, Option(
+    "Swapped coordinates", "The table has lon and lat, or x and y, the wrong way round.",
+    "flag", False, advanced=True,
+)]  # fmt: skip
+
+
 class CommonOptions(TypedDict, total=False):
     lang: Annotated[str | None, Option(
         "Language", "Of messages, styles and reports. By default that of the system.",
@@ -102,6 +108,7 @@ class SiteOptions(TerrainOptions, CoverOptions, total=False):
     crs: Annotated[str | None, Option(
         "CRS of x and y", "For outlets given by x and y, such as EPSG:32198.", "crs", advanced=True
     )]  # fmt: skip
+    swap_coordinates: SwapCoordinates
     snap_m: Annotated[float | None, Option(
         "Snapping distance (m)",
         "How far an outlet may move to reach a stream. By default 150 m, and at least 3 cells.",
@@ -171,9 +178,21 @@ class FlowOptions(CommonOptions, total=False):
         "Adds the scenario named markup. Québec's stormwater code asks for 18.",
         "number", limits=(0, 300), advanced=True,
     )]  # fmt: skip
+    regional_model: Annotated[str | None, Option(
+        "Your regional model", "A model.json that transfer wrote. Adds the method named transfer.",
+        "file", advanced=True,
+    )]  # fmt: skip
     method_file: Annotated[str | None, Option(
         "Method file", "Your own decision tree, coefficients and corrections, in TOML.",
         "file", advanced=True,
+    )]  # fmt: skip
+
+
+class EstimateOptions(FlowOptions, total=False):
+    swap_coordinates: SwapCoordinates
+    fractions: Annotated[bool, Option(
+        "Shares as fractions", "The table's shares add up to 1. Slopes stay in %.",
+        "flag", False, advanced=True,
     )]  # fmt: skip
 
 

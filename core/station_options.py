@@ -7,19 +7,31 @@ from .options import CommonOptions, Option
 ReturnPeriods = Annotated[str | None, Option(
     "Return periods", "In years, such as 2,20,100.", advanced=True
 )]  # fmt: skip
+Column = Annotated[str | None, Option(
+    "Column of values", "Its name; or flow, precipitation, temperature or level.", advanced=True
+)]  # fmt: skip
+DateOrder = Annotated[str | None, Option(
+    "Order of dates", "Day, month or year first, where the dates themselves do not tell.",
+    "choice", choices=("dmy", "mdy", "ymd"), advanced=True,
+)]  # fmt: skip
+MissingShare = Annotated[float, Option(
+    "Missing days (%)", "A season that misses this share of its days is dropped.",
+    "number", 20.0, (0, 100), advanced=True,
+)]  # fmt: skip
+FirstYear = Annotated[int | None, Option(
+    "First year", "Earlier years are left out.", "integer", limits=(1, 3000), advanced=True
+)]  # fmt: skip
+LastYear = Annotated[int | None, Option(
+    "Last year", "Later years are left out.", "integer", limits=(1, 3000), advanced=True
+)]  # fmt: skip
 
 
 class RecordOptions(CommonOptions, total=False):
-    column: Annotated[str | None, Option(
-        "Column of values", "Its name; or flow, precipitation, temperature or level.", advanced=True
-    )]  # fmt: skip
+    column: Column
     stations: Annotated[str | None, Option(
         "Stations", "Only these, by number, such as 02OE027,02OE032.", advanced=True
     )]  # fmt: skip
-    date_order: Annotated[str | None, Option(
-        "Order of dates", "Day or month first, where the dates themselves do not tell.",
-        "choice", choices=("dmy", "mdy"), advanced=True,
-    )]  # fmt: skip
+    date_order: DateOrder
 
 
 class SeriesOptions(RecordOptions, total=False):
@@ -33,10 +45,7 @@ class SeriesOptions(RecordOptions, total=False):
         "Means over so many days, such as 1,3,7. By default the values as recorded, or 1 to 6 "
         "days for thaws.",
     )]  # fmt: skip
-    missing_pct: Annotated[float, Option(
-        "Missing days (%)", "A season that misses this share of its days is dropped.",
-        "number", 20.0, (0, 100), advanced=True,
-    )]  # fmt: skip
+    missing_pct: MissingShare
 
 
 class MaximaOptions(SeriesOptions, total=False):
@@ -152,3 +161,59 @@ class IdfOptions(RecordOptions, total=False):
         "number", limits=(0.01, 720), advanced=True,
     )]  # fmt: skip
     return_periods: ReturnPeriods
+
+
+class UngaugedOptions(CommonOptions, total=False):
+    predictors: Annotated[str | None, Option(
+        "Characteristics to use",
+        "Columns, such as basin_slope_pct,lake_pct. Area is always used. By default those that "
+        "lower the BIC.",
+    )]  # fmt: skip
+    return_periods: ReturnPeriods
+    confidence_pct: Annotated[float, Option(
+        "Confidence of the chi-square rule (%)", "The higher, the larger the neighbourhood.",
+        "number", 95.0, (1, 99.999), advanced=True,
+    )]  # fmt: skip
+
+
+class TransferOptions(UngaugedOptions, total=False):
+    method: Annotated[str | None, Option(
+        "Method", "By default all three, and the one of least error is recommended and saved.",
+        "choice", choices=("index_flood", "regression", "kriging"),
+    )]  # fmt: skip
+    neighbourhood: Annotated[str, Option(
+        "Neighbourhood",
+        "All the gauges, or those alike by canonical correlation, under the chi-square rule or "
+        "Girard's.",
+        "choice", "all", choices=("all", "chi2", "girard"),
+    )]  # fmt: skip
+    column: Column
+    date_order: DateOrder
+
+
+class QdfOptions(RecordOptions, UngaugedOptions, total=False):
+    days: Annotated[str | None, Option("Durations (days)", "By default 1,5,7,9,13,15.")]
+    season: Annotated[str | None, Option(
+        "Season",
+        "year, summer_autumn, or first and last days such as 03-01:06-30. By default from January "
+        "to May, June or July, by latitude.",
+    )]  # fmt: skip
+    year: Annotated[int | None, Option(
+        "Year of the trend", "The year for which a trend is put back. By default the last one.",
+        "integer", limits=(1800, 2200),
+    )]  # fmt: skip
+    neighbourhood: Annotated[str, Option(
+        "Neighbourhood", "The rule of canonical correlation that is compared with all the gauges.",
+        "choice", "chi2", choices=("chi2", "girard"), advanced=True,
+    )]  # fmt: skip
+    first_year: FirstYear
+    last_year: LastYear
+    least_years: Annotated[int, Option(
+        "Shortest record (years)", "A gauge with fewer complete seasons is left out.",
+        "integer", 20, (10, 200), advanced=True,
+    )]  # fmt: skip
+    missing_pct: MissingShare
+    regulated: Annotated[bool, Option(
+        "Keep regulated rivers", "Those that the CEHQ or HYDAT marks as such.",
+        "flag", False, advanced=True,
+    )]  # fmt: skip

@@ -9,7 +9,6 @@ from pytest import approx
 import exutoire
 from exutoire import ExutoireError
 from exutoire.io import builtin
-from exutoire.regional.kriging import Covariance, Kriging, Sites
 
 PLAIN = {
     "id": "a", "lon": -71.8, "lat": 45.4, "area_km2": 36, "basin_slope_pct": 5,
@@ -232,32 +231,3 @@ def test_flows_rise_with_return_period_and_area(flows):
             one, other = (table.loc[method, "current", ""] for table in (small, large))
             assert (np.diff(one[["low_m3s", "q_m3s", "high_m3s"]], axis=0) > 0).all()
             assert (other["q_m3s"] > one["q_m3s"]).all()
-
-
-def test_kriging_recovers_a_known_power_law():
-    random = np.random.default_rng(2)
-    sites = Sites(random.normal(size=(60, 3)), random.uniform((-75, 45), (-70, 47), (60, 2)))
-    values = 1 + sites.descriptors @ [0.9, 0.2, -0.1]
-    fitted = Kriging.through(
-        Covariance(1, 0.01, 100, 0.01, 3, 0.01, 0.01), sites, np.ones(60), values
-    )
-    assert fitted.at(Sites(np.array([[2.0, 1, 1]]), np.array([[-72.0, 46]]))) == approx(
-        [2.9], abs=0.01
-    )
-
-
-def test_the_regional_estimate_and_its_interval_hold_on_gauges_left_out():
-    from exutoire.regional.model import Z_90, RegionalModel
-
-    gauges, stored, errors = builtin.gauges(), builtin.regional_model(), []
-    for fold in range(5):
-        left_out = np.arange(86) % 5 == fold
-        others = gauges.take(~left_out)
-        model = RegionalModel(others, others.fit_covariances(), stored.log_errors)
-        errors += [
-            model.log_flows(gauges.descriptors[index], gauges.positions[index])
-            - np.log(gauges.flows_m3s[index])
-            for index in np.flatnonzero(left_out)
-        ]
-    assert np.sqrt(np.mean(np.square(errors), axis=0))[0] < 0.58  # the rational method's scatter
-    assert 0.72 <= np.mean(np.abs(errors) <= Z_90 * stored.log_errors) <= 0.88

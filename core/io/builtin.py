@@ -11,9 +11,10 @@ from ..basin.characteristics import Basin
 from ..peakflow import climate
 from ..rainfall.idf import RETURN_PERIODS
 from ..rainfall.stations import Stations, station_curves
-from ..regional.kriging import Covariance
-from ..regional.model import Gauges, RegionalModel, describe
+from ..regional.descriptors import columns_of
+from ..regional.model import Gauges, Model
 from .characteristics import basin_of
+from .models import model_of
 from .tables import Row
 
 DATA = Path(__file__).parents[1] / "data"
@@ -75,16 +76,16 @@ def gauged_basins() -> list[tuple[Row, Basin]]:
 @cache
 def gauges() -> Gauges:
     rows, basins = zip(*gauged_basins(), strict=True)
+    sites = list(map(columns_of, basins))
     return Gauges(
-        np.array([describe(basin) for basin in basins]),
-        np.array([basin.position for basin in basins]),
+        np.array([row.text("id") for row in rows], object),
+        {name: np.array([site[name] for site in sites]) for name in sites[0]},
         np.array([row.needed("valid_years") for row in rows]),
+        RETURN_PERIODS,
         np.array([[row.needed(f"q{period:g}") for period in RETURN_PERIODS] for row in rows]),
     )
 
 
 @cache
-def regional_model() -> RegionalModel:
-    fitted = json.loads((DATA / "regional.json").read_text("utf-8"))
-    covariances = [Covariance(**values) for values in fitted["covariances"]]
-    return RegionalModel(gauges(), covariances, np.array(fitted["log_errors"]))
+def regional_model() -> Model:
+    return model_of(json.loads((DATA / "regional.json").read_text("utf-8")), gauges())

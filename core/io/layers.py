@@ -141,6 +141,14 @@ def _text(value: object) -> str:
     return "" if value is None else public(str(value))
 
 
+def quantile_columns(
+    periods: np.ndarray, values: np.ndarray, prefix: str = "q"
+) -> dict[str, float]:
+    """Such as q100, and q2_33."""
+    names = (f"{prefix}{period:g}".replace(".", "_") for period in periods.tolist())
+    return dict(zip(names, values.tolist(), strict=True))
+
+
 def stations_layer(table: pd.DataFrame) -> Layers:
     """The rows that have `lon` and `lat`, as a layer; nothing if none has."""
     placed = table.dropna(subset=["lon", "lat"])

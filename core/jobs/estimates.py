@@ -1,17 +1,16 @@
 """Flows for basins given as a table, and for every reach of a network."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 
 from ..errors import ExutoireError
 from ..flags import Flag, codes
-from ..io import characteristics, tables
+from ..io import characteristics
+from ..io.gauges import basins_table, ids_of
 from ..io.layers import Layers
-from ..io.outlets import OVERRIDES, check_ids
-from ..io.vectors import read_features, split_source
+from ..io.outlets import OVERRIDES, overrides_of
 from ..language import tr
+from ..options import EstimateOptions
 from ..progress import advance
 from ..terrain.delineation import delineate
 from ..terrain.divide import Divide
@@ -26,25 +25,21 @@ from .study import basin_of, none_succeeded
 CARRIED_FLAGS = ("dem_edge", "dem_voids", "height_unit_assumed", "user_polygon")
 
 
-def estimate_table(source: str, hydrology: Hydrology) -> tuple[Layers, list[str]]:
-    if Path(path := split_source(source)[0]).suffix.lower() in (".gpkg", ".shp", ".geojson"):
-        table = read_features(source, "Polygon", "EPSG:4326", usual_layer="basins").table(
-            characteristics.COLUMNS
-        )
-    else:
-        table = tables.read_table(path, characteristics.COLUMNS)
+def estimate_table(
+    source: str, hydrology: Hydrology, options: EstimateOptions
+) -> tuple[Layers, list[str]]:
+    table = basins_table(source, characteristics.COLUMNS)
     table.require(*characteristics.NEEDED)
-    ids = [row.text("id") or str(number) for number, row in enumerate(table.rows, 1)]
-    check_ids(ids)
+    ids = ids_of(table)
     quantiles: Columns = {}
     failures, warnings = [], []
     for index, (name, row) in enumerate(zip(ids, table.rows, strict=True)):
         advance(index / len(ids), tr("Estimating the flows"))
         try:
-            basin, flags = characteristics.basin_of(row)
-            overrides = {
-                key: text for key in OVERRIDES[:3] if (text := row.text(f"override_{key}"))
-            }
+            basin, flags = characteristics.basin_of(
+                row, options["fractions"], options["swap_coordinates"]
+            )
+            overrides = overrides_of(row, OVERRIDES[:3])
             own_idf = characteristics.idf_of(row, name)
             assessment = hydrology.assess(basin, overrides, own_idf, needs_idf=False)
         except ExutoireError as error:

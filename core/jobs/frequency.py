@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..errors import ExutoireError, NoFit, SiteError
 from ..flags import Flag, codes
-from ..io.layers import Layers, stations_layer
+from ..io.layers import Layers, quantile_columns, stations_layer
 from ..io.series_tables import COLUMNS
 from ..io.tables import read_table
 from ..language import tr
@@ -21,7 +21,7 @@ from ..statistics import hypotheses
 from ..statistics.fitting import Fit, Interval, check_sample, fit, recommend
 from ..statistics.laws import LAWS
 from ..text import to_number
-from .maxima import KEYS, words_of
+from .maxima import KEYS, read_maxima, words_of
 from .study import none_succeeded
 from .trends import trend_rows
 
@@ -128,6 +128,23 @@ def fit_laws(
             "{causes}", causes=" ".join(f"{law}: {reason}" for law, reason in refusals.items())
         )
     return fits, refusals
+
+
+def records(columns: Any) -> list[dict[str, Any]]:
+    """Rows out of columns, of which any may be a single value."""
+    return pd.DataFrame(columns).to_dict("records")
+
+
+def frequency_layers(
+    paths: list[str], options: FrequencyOptions
+) -> tuple[Layers, list[Analysis], list[str]]:
+    plain: Any = options | {"season": None, "days": None, "volume": False, "stations": None}
+    others = read_maxima([options["compare"]], plain).table if options["compare"] else None
+    analyst, found = Analyst(options, others), read_maxima(paths, options, options["covariate"])
+    layers, analyses, failures = analyst.run(found.table)
+    if len(found.dropped.columns):
+        layers |= {"maxima": found.table, "dropped": found.dropped}
+    return layers, analyses, found.notices + failures
 
 
 class Analyst:
@@ -278,10 +295,7 @@ class Analyst:
             "count": len(chosen.values),
             "law": chosen.law,
             "unit": last["unit"],
-            **{
-                f"q{period:g}".replace(".", "_"): value
-                for period, value in zip(mapped, chosen.credible_quantiles(mapped), strict=True)
-            },
+            **quantile_columns(mapped, chosen.credible_quantiles(mapped)),
             "flags": codes(analysis.flags),
             "lon": last["lon"],
             "lat": last["lat"],

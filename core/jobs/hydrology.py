@@ -14,11 +14,13 @@ from ..flags import Flag
 from ..io import builtin
 from ..io.idf import read_idf, typed_idf
 from ..io.methods import read_method
+from ..io.models import read_model
 from ..options import FlowOptions
 from ..peakflow.assessment import Assessment, Assessor
 from ..peakflow.climate import Climate
 from ..peakflow.concentration import FORMULAS
 from ..rainfall.idf import RETURN_PERIODS, Idf
+from ..regional.model import Model
 from ..text import plain, to_number
 
 FAR_IDF_KM = 50.0
@@ -37,7 +39,8 @@ class Hydrology:
         )
         self.method = read_method(options["method_file"])
         periods = _periods(options["return_periods"])
-        self.assessor = Assessor(self.method, builtin.regional_model(), climate, periods)
+        own_model = _own_model(options["regional_model"]) if options["regional_model"] else None
+        self.assessor = Assessor(self.method, builtin.regional_model(), own_model, climate, periods)
         self.coefficient, self.tc = options["runoff_coefficient"], _tc(str(options["tc"] or "tree"))
         self.read_idf = cache(read_idf)
         self.idf = self.read_idf(options["idf"]) if options["idf"] else None
@@ -95,6 +98,18 @@ class Hydrology:
 
 def idf_distance_km(idf: Idf, position: tuple[float, float] | None) -> float | None:
     return float(distances_km(idf.position, position)) if idf.position and position else None
+
+
+def _own_model(path: str) -> Model:
+    model = read_model(path)
+    if unknown := [name for name, _ in model.descriptors if name not in builtin.gauges().columns]:
+        raise ExutoireError(
+            "The model {path} needs {names}, which Exutoire does not measure. Fit it on the "
+            "columns that basins writes, or give such sites to transfer (--targets).",
+            path=path,
+            names=", ".join(unknown),
+        )
+    return model
 
 
 def _number(text: str) -> float:

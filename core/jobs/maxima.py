@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from ..errors import ExutoireError
 from ..io import agencies
 from ..io.dates import parse_dates
 from ..io.series import Wanted, check_stations, read_records, series_table
-from ..io.series_tables import MISSING_MARKS, has_dates, position_in, value_column
+from ..io.series_tables import MISSING_MARKS, has_dates, position_in, unit_of, value_column
 from ..io.tables import Table
 from ..language import tr
 from ..progress import advance
@@ -76,10 +77,12 @@ def parse_season(text: str | None) -> Season:
     return Season((numbers[0], numbers[1]), (numbers[2], numbers[3]))
 
 
-def maxima_of_files(paths: list[str], options: MaximaOptions) -> Maxima:
+def maxima_of_files(
+    paths: list[str], options: MaximaOptions, tables: Mapping[str, Table | None] | None = None
+) -> Maxima:
     season, days = parse_season(options["season"]), whole_numbers(options["days"], 0, 366)
     advance(0, tr("Reading the inputs"))
-    records, notices = read_records(paths, wanted_by(options, options["peaks"]))
+    records, notices = read_records(paths, wanted_by(options, options["peaks"]), tables)
     return maxima_of(records, season, days, options["volume"], options["missing_pct"], notices)
 
 
@@ -203,7 +206,7 @@ def read_maxima(paths: list[str], options: MaximaOptions, covariate: str | None 
                 "Raw records go neither with tables of maxima nor with a covariate. "
                 "Run maxima on them first."
             )
-        return maxima_of_files(paths, options)
+        return maxima_of_files(paths, options, dict(zip(paths, tables, strict=True)))
     if options["season"] or options["days"] or options["volume"]:
         raise ExutoireError(
             "These are maxima already, so a season, days or volumes cannot be taken from them."
@@ -252,9 +255,12 @@ def given_maxima(
     covariate: str | None,
     notices: list[str],
 ) -> pd.DataFrame:
-    column, _ = value_column(table, asked, Wanted().variables, notices, plain(covariate or ""))
+    column, variable = value_column(
+        table, asked, Wanted().variables, notices, plain(covariate or "")
+    )
     if covariate:
         table.require(plain(covariate))
+    unit = unit_of(table.path, column, variable, set())[0]
     times = np.full(len(table.rows), None, "M8[s]")
     if table.has("date") and not table.has("year"):
         times = parse_dates([row.text("date") for row in table.rows], date_order, table.path)
@@ -279,7 +285,7 @@ def given_maxima(
                 "year": row.needed("year") if "year" in row.cells else pd.Timestamp(time).year,
                 "date": time,
                 "value": value,
-                "unit": row.text("unit") or ("ft³/s" if "cfs" in column else ""),
+                "unit": row.text("unit") or unit,
                 "name": row.text("name"),
                 "lon": longitude,
                 "lat": latitude,

@@ -1,7 +1,6 @@
 """Annual maxima of rain by duration, from whatever the user has."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,8 @@ from ..io.files import read_text
 from ..io.idf import is_eccc
 from ..io.rain import eccc_maxima
 from ..io.series import read_records, series_table
+from ..io.series_tables import unit_of
+from ..io.tables import is_workbook
 from ..language import tr
 from ..rainfall.estimation import season_depths, step_h
 from ..station_options import IdfOptions
@@ -32,10 +33,10 @@ MOST_MISSING_PCT = 17.0  # from May to October, as in Mailhot and Talbot (2011, 
 
 def rain_maxima(paths: list[str], options: IdfOptions) -> Maxima:
     """Where two sources give a station the same year and duration, the greater depth is kept."""
-    season, notices, raw = parse_season(options["season"] or "05-01:10-31"), list[str](), []
+    season, notices, raw = parse_season(options["season"] or "05-01:10-31"), list[str](), {}
     parts, dropped = [], list[dict[str, Any]]()
     for path in paths:
-        if Path(path).suffix.lower() != ".xlsx" and is_eccc(text := read_text(path)):
+        if not is_workbook(path) and is_eccc(text := read_text(path)):
             parts.append(eccc_maxima(path, text))
         elif (table := series_table(path)).has("duration_h"):
             given = given_maxima(table, options["column"], options["date_order"], None, notices)
@@ -48,12 +49,15 @@ def rain_maxima(paths: list[str], options: IdfOptions) -> Maxima:
                     "Each row of {path} needs a year or a date, and a duration above zero.",
                     path=path,
                 )
-            parts.append(_of_daily_maxima(given, season, dropped))
+            *_, factor = unit_of(path, "", "precipitation", set(given["unit"]) - {""})
+            parts.append(
+                _of_daily_maxima(given.assign(value=factor * given["value"]), season, dropped)
+            )
         else:
-            raw.append(path)
+            raw[path] = table
     if raw:
         records, remarks = read_records(
-            raw, replace(wanted_by(options), stations=(), variables=("precipitation",))
+            list(raw), replace(wanted_by(options), stations=(), variables=("precipitation",)), raw
         )
         notices += remarks
         minutes = whole_numbers(options["durations_min"] or DURATIONS_MIN, 1, 43_200)
@@ -120,7 +124,8 @@ def _of_record(
     widths = sorted(
         {round(each / 60 / step) for each in minutes if round(each / 60 / step, 6) % 1 == 0}
     )
-    if not widths or record.values.min() < 0 or record.variable not in ("precipitation", "value"):
+    is_rain = record.variable in ("precipitation", "value") and record.unit in ("", "mm")
+    if not (widths and is_rain and record.values.min() >= 0):
         raise ExutoireError(
             "Station {station} needs depths of rain in mm, at a step that divides a duration. "
             "Check --column and --durations-min.",

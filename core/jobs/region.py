@@ -13,7 +13,7 @@ from ..io import agencies
 from ..io.layers import Layers, stations_layer
 from ..io.series import check_stations
 from ..io.series_tables import COLUMNS, position_in
-from ..io.tables import read_table
+from ..io.tables import columns_of, read_table
 from ..language import tr
 from ..progress import advance
 from ..regional.growth import LAWS
@@ -21,7 +21,7 @@ from ..regional.pooling import ACCEPTABLE_Z, Region, ratios_of
 from ..station_options import RegionOptions
 from ..statistics import hypotheses
 from ..statistics.fitting import check_sample
-from .frequency import Rows, label_of, periods_of, series_in
+from .frequency import Rows, label_of, periods_of, records, series_in
 from .maxima import read_maxima, words_of
 from .study import none_succeeded
 
@@ -121,9 +121,9 @@ def mean_correlation(maxima: pd.DataFrame) -> float | None:
 def _given_ratios(paths: list[str], stations: list[str]) -> pd.DataFrame | None:
     if len(paths) > 1 or agencies.is_sqlite(paths[0]):
         return None
-    table = agencies.text_table(paths[0], COLUMNS) or read_table(paths[0], _COLUMNS)
-    if not table.has("l_skewness"):
+    if "l_skewness" not in columns_of(paths[0], _COLUMNS):
         return None
+    table = read_table(paths[0], _COLUMNS)
     table.require("n", "mean", *RATIOS)
     sites = []
     for index, row in enumerate(table.rows, 1):
@@ -221,7 +221,7 @@ def _analyse(
     quantiles = []
     for site, errors in zip(sites.itertuples(), mean_errors.T, strict=True):
         columns = bounds(site.mean * growth, curve_errors * errors[:, None])
-        quantiles += _records(
+        quantiles += records(
             {"station": site.station, "law": law, "return_period": periods, **columns}
         )
     century = sites["mean"] * region.growth(law).at(np.array(0.99))
@@ -229,10 +229,10 @@ def _analyse(
         f"{name}={value:.5g}" for name, value in homogeneity.simulated._asdict().items()
     )
     return {
-        "sites": _records(
+        "sites": records(
             sites.assign(discordancy=distances, discordant=distances > limit, q100=century)
         ),
-        "heterogeneity": _records(
+        "heterogeneity": records(
             {
                 "measure": ["H1", "H2", "H3"],
                 "h": homogeneity.measures,
@@ -259,10 +259,6 @@ def _analyse(
             }
             for name, score in scores.items()
         ],
-        "growth": _records({"law": law, "return_period": periods, **bounds(growth, curve_errors)}),
+        "growth": records({"law": law, "return_period": periods, **bounds(growth, curve_errors)}),
         "quantiles": quantiles,
     }, flags
-
-
-def _records(columns: Any) -> list[dict[str, Any]]:
-    return pd.DataFrame(columns).to_dict("records")

@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 from affine import Affine
 
+from ..regional import qdf
 from ..statistics import gev
 from ..terrain.delineation import delineate
 from ..terrain.divide import Divide
@@ -17,6 +18,10 @@ from .measuring import measure
 
 def rehearse() -> None:
     gev.maximum_likelihood(np.arange(10.0) ** 1.5)
+    days, years = np.array([1.0, 3]), np.arange(10.0)
+    qdf.fit(
+        qdf.Floods(days, years, (1 + years[None, :, None] ** 2 % 7) / (1 + days)), qdf.in_region
+    )
     rows, columns = np.mgrid[:60, :60]
     valley = 100 - 0.1 * rows + 0.3 * np.abs(columns - 30) + 3.0 * (rows == 30)
     valley[10:15, 25:35] = valley[14, 30]

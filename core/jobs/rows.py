@@ -9,6 +9,7 @@ import numpy as np
 from ..basin.characteristics import Basin
 from ..basin.cover import CLASSES, Cover, urban_pct
 from ..flags import Flag, codes
+from ..io.layers import quantile_columns
 from ..peakflow.assessment import Assessment
 from ..peakflow.concentration import descend
 from ..peakflow.method import Method
@@ -29,6 +30,7 @@ _SHARES = (
     "urban_medium",
     "urban_high",
 )
+_PREFIXES = {"rational": "q", "regional": "regional_q", "transfer": "transfer_q"}
 _WORKINGS = ("tc_h", "intensity_mm_h", "weight", "correction", "markup_pct", "markup_source")
 
 
@@ -50,12 +52,8 @@ def flow_row(basin: Basin, assessment: Assessment) -> Row:
     idf = assessment.idf
     row: Row = {"runoff_coefficient": assessment.coefficient, "tc_h": assessment.tc_h}
     for each in assessment.quantiles:
-        if each.scenario == "current" and each.method in ("rational", "regional"):
-            prefix = "q" if each.method == "rational" else "regional_q"
-            for period, flow in zip(
-                each.return_periods.tolist(), each.flows_m3s.tolist(), strict=True
-            ):
-                row[f"{prefix}{period:g}".replace(".", "_")] = flow
+        if each.scenario == "current" and (prefix := _PREFIXES.get(each.method)):
+            row |= quantile_columns(each.return_periods, each.flows_m3s, prefix)
     for markup in assessment.markups:
         name = "_".join(filter(None, ("change", markup.scenario, markup.horizon, "pct")))
         row[name.replace("-", "_")] = markup.percent
@@ -84,12 +82,7 @@ def current_flags(assessment: Assessment) -> list[Flag]:
     """The flags of the basin and of each of its estimates, each once."""
     flags = [
         *assessment.flags,
-        *(
-            flag
-            for each in assessment.quantiles
-            if each.method in ("rational", "regional")
-            for flag in each.flags
-        ),
+        *(flag for each in assessment.quantiles if each.method in _PREFIXES for flag in each.flags),
     ]
     return list({flag.code: flag for flag in flags}.values())
 

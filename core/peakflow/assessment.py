@@ -7,10 +7,12 @@ import numpy as np
 
 from ..basin.characteristics import Basin
 from ..basin.cover import urban_pct
+from ..errors import SiteError
 from ..flags import Flag
 from ..quantiles import Quantiles
 from ..rainfall.idf import Idf
-from ..regional.model import RegionalModel
+from ..regional.descriptors import columns_of
+from ..regional.model import Model
 from . import concentration
 from .climate import Climate, Markup
 from .method import Domain, Method
@@ -35,7 +37,8 @@ class Assessment:
 @dataclass(frozen=True)
 class Assessor:
     method: Method
-    regional: RegionalModel
+    regional: Model
+    own_model: Model | None  # from the user's gauges, whose season may not be that of rain
     climate: Climate
     periods: np.ndarray
 
@@ -71,9 +74,14 @@ class Assessor:
             current = flows("rational", tc_h, method if from_tree else None)
             main.append(replace(current, flags=(*current.flags, *nearby)))
         if basin.position:
-            main.append(self.regional.estimate(basin, basin.position, self.periods))
+            main.append(self.regional.estimate("regional", columns_of(basin), self.periods))
         else:
             flags.append(Flag("no_position"))
+        if self.own_model:
+            try:
+                beside.append(self.own_model.estimate("transfer", columns_of(basin), self.periods))
+            except SiteError as error:
+                flags.append(Flag("no_transfer", reason=str(error)))
         if basin.area_km2 > HP40_ABOVE_KM2:
             beside.append(hp40(basin))
 

@@ -1,6 +1,7 @@
 """Whether sites form a region, and how sure its growth curve is (Hosking and Wallis 1997)."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,17 +16,20 @@ ACCEPTABLE_Z = 1.645
 
 def ratios_of(values: np.ndarray, is_sorted: bool = False) -> np.ndarray:
     """Along the last axis: the mean, L-CV, L-skewness and L-kurtosis."""
-    count = values.shape[-1]
-    b0, b1, b2, b3 = (
-        special.comb(np.arange(count), order) / special.comb(count - 1, order) for order in range(4)
-    )
-    weights = (
-        np.stack([b0, 2 * b1 - b0, 6 * b2 - 6 * b1 + b0, 20 * b3 - 30 * b2 + 12 * b1 - b0]) / count
-    )
-    found = (values if is_sorted else np.sort(values)) @ weights.T
+    found = (values if is_sorted else np.sort(values)) @ _weights(values.shape[-1]).T
     found[..., 2:] /= found[..., 1:2]
     found[..., 1] /= found[..., 0]
     return found
+
+
+@lru_cache(maxsize=256)
+def _weights(count: int) -> np.ndarray:
+    b0, b1, b2, b3 = (
+        special.comb(np.arange(count), order) / special.comb(count - 1, order) for order in range(4)
+    )
+    return (
+        np.stack([b0, 2 * b1 - b0, 6 * b2 - 6 * b1 + b0, 20 * b3 - 30 * b2 + 12 * b1 - b0]) / count
+    )
 
 
 class Homogeneity(NamedTuple):

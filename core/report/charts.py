@@ -21,6 +21,7 @@ from .names import climate_name, name_of
 
 # From the colour-blind-safe palette of Okabe and Ito.
 BLUE, ORANGE, SKY = "#0072B2", "#D55E00", "#56B4E9"
+PALETTE = (BLUE, ORANGE, "#009E73", "#CC79A7", "#E69F00")
 COLOURS = {"rational": BLUE, "regional": ORANGE}
 SHARPNESS = 2  # pixels of the image to a pixel of the page
 

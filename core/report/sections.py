@@ -1,16 +1,29 @@
 """A report that is a plain list of sections, each of charts and tables."""
 
+from collections.abc import Iterable
+from itertools import islice
 from typing import NamedTuple
 
+import pandas as pd
+
 from ..io.layers import Layers
+from ..language import tr
 from .charts import Image
 from .document import render
 from .sheet import Table
+
+MOST_SECTIONS = 50
 
 
 class Section(NamedTuple):
     title: str
     parts: list[Table | Image]
+
+
+def nearest(table: pd.DataFrame, column: str, *wanted: float) -> pd.DataFrame:
+    """The rows whose value in a column is the nearest to one of those wanted."""
+    values = table[column].unique()
+    return table[table[column].isin([values[abs(values - each).argmin()] for each in wanted])]
 
 
 def settings_table(layers: Layers) -> Table:
@@ -22,8 +35,11 @@ def settings_table(layers: Layers) -> Table:
 
 
 def sections_html(
-    title: str, sections: list[Section], layers: Layers, notices: list[str], sources: str
+    title: str, sections: Iterable[Section], layers: Layers, notices: list[str], sources: str
 ) -> str:
+    shown = list(islice(sections, MOST_SECTIONS + 1))
+    if len(shown) > MOST_SECTIONS:
+        notices = [*notices, tr("This report shows the first sites. The tables hold them all.")]
     warnings = (
         [f"{row.id}: {row.message}" for row in layers["warnings"].itertuples()]
         if "warnings" in layers
@@ -32,7 +48,7 @@ def sections_html(
     return render(
         "sections.html",
         title=title,
-        sections=sections,
+        sections=shown[:MOST_SECTIONS],
         notices=[*warnings, *notices],
         settings=settings_table(layers),
         sources=sources,

@@ -15,6 +15,7 @@ from ..io.characteristics import NEEDED
 from ..io.layers import Layers, only_site, settings_of
 from ..language import number, tr
 from ..rainfall.idf import RETURN_PERIODS
+from ..regional.descriptors import columns_of
 from . import charts, relief
 from .names import SYMBOLS, climate_name, name_of
 
@@ -83,7 +84,7 @@ class Sheet:
             interval,
         ]
         rows = [
-            [short(one.return_period), *_with_interval(one), *_with_interval(other)]
+            [short(one.return_period), *with_interval(one), *with_interval(other)]
             for one, other in zip(rational, regional, strict=True)
         ]
         return Table(header, rows, 0)
@@ -96,7 +97,10 @@ class Sheet:
             first = rows.iloc[0]
             hours = "" if pd.isna(first["tc_h"]) else f" (tc = {number(first['tc_h'])} h)"
             flows = " · ".join(
-                f"Q{short(row.return_period)} = {number(row.q_m3s)}" for row in rows.itertuples()
+                "Q{} = {} ({})".format(short(row.return_period), *with_interval(row)).removesuffix(
+                    " (–)"
+                )
+                for row in rows.itertuples()
             )
             cautions = [
                 str(Flag(code))
@@ -236,7 +240,7 @@ class Sheet:
         rows = [
             [tr("This basin, rational"), "", *figures(own, [self.basin[name] for name in columns])]
         ]
-        for index in builtin.gauges().most_like(own, SIMILAR_GAUGES):
+        for index in builtin.regional_model().most_like(columns_of(own), SIMILAR_GAUGES):
             row, basin = builtin.gauged_basins()[index]
             name = f"{row.text('name')} ({row.text('id')})"
             rows.append(
@@ -304,7 +308,7 @@ def summary(sheets: list[Sheet]) -> Table:
     return Table(header, rows)
 
 
-def _with_interval(row: Any) -> list[str]:
+def with_interval(row: Any) -> list[str]:
     return [
         number(row.q_m3s),
         "–" if pd.isna(row.low_m3s) else f"{number(row.low_m3s, 2)} – {number(row.high_m3s, 2)}",

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
-from ..options import CommonOptions, FloodOptions, FlowOptions, SiteOptions
+from ..options import CommonOptions, EstimateOptions, FloodOptions, SiteOptions
 from .declaration import Result, tool
 from .delivery import deliver, prepare
 from .parameters import Basins, Dem, Exported, GeoPackage, Only, Outlets, Quantiles, Report, Results
@@ -43,7 +43,9 @@ def floods(
 
 
 @tool()
-def estimate(basins: Basins, *, out: Quantiles = None, **options: Unpack[FlowOptions]) -> Result:
+def estimate(
+    basins: Basins, *, out: Quantiles = None, **options: Unpack[EstimateOptions]
+) -> Result:
     """Flood flows from characteristics.
 
     Gives the flood quantiles of basins that are already measured, without a DEM.
@@ -54,7 +56,7 @@ def estimate(basins: Basins, *, out: Quantiles = None, **options: Unpack[FlowOpt
     from ..jobs.hydrology import Hydrology
 
     hydrology, path = Hydrology(options), Path(out) if out else None
-    layers, failures = estimate_table(str(basins), hydrology)
+    layers, failures = estimate_table(str(basins), hydrology, options)
     layers["provenance"] = provenance(
         "estimate", {"basins": basins, **options, **hydrology.settled()}
     )

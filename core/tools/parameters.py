@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from ..options import Option
 
@@ -77,3 +77,27 @@ RainFiles = Annotated[Source | Sequence[Source], Option(
     "Rain", "Records of rain in mm, tables of maxima with duration_h, or ECCC station files.",
     "files", positional=True,
 )]  # fmt: skip
+GaugeFiles = Annotated[Source | Sequence[Source], Option(
+    "Gauges",
+    "Their characteristics, and their quantiles or maxima, in one table or in several that share "
+    "ids: such as the results of basins and the summary.csv of frequency.",
+    "files", positional=True,
+)]  # fmt: skip
+Targets = Annotated[Source | None, Option(
+    "Ungauged sites", "A table of the same characteristics, or the GeoPackage that basins wrote.",
+    "table",
+)]  # fmt: skip
+FlowFiles = Annotated[Source | Sequence[Source], Option(
+    "Daily flows", "Files of the CEHQ, HYDAT, the Water Survey or the USGS, or tables with dates.",
+    "files", positional=True,
+)]  # fmt: skip
+Descriptors = Annotated[Source | None, Option(
+    "Characteristics of the gauges",
+    "A table with id and area_km2. By default the areas that the records state.",
+    "table",
+)]  # fmt: skip
+
+
+def paths(files: Any) -> list[str]:
+    """For the type checker: a tool receives its files as a list, however they were given."""
+    return files
