@@ -7,6 +7,7 @@ from .errors import ExutoireError
 from .tools.declaration import Result
 from .tools.flows import basins, estimate, export, floods
 from .tools.regions import idf, qdf, region, transfer
+from .tools.runoff import calibrate, ensemble, simulate
 from .tools.series import frequency, maxima, thaw
 from .tools.terrain import crossings, network, streams
 from .version import VERSION as __version__
@@ -16,7 +17,9 @@ __all__ = [
     "Result",
     "__version__",
     "basins",
+    "calibrate",
     "crossings",
+    "ensemble",
     "estimate",
     "export",
     "floods",
@@ -26,6 +29,7 @@ __all__ = [
     "network",
     "qdf",
     "region",
+    "simulate",
     "streams",
     "thaw",
     "transfer",

@@ -38,6 +38,10 @@ def show_result(result: Result, report: str | None) -> None:
         out.print(_basins_table(layers["basins"]))
     if "summary" in layers:
         out.print(_series_table(layers["summary"]))
+    if "balance" in layers:
+        out.print(*_model_tables(layers))
+    if "changes" in layers:
+        out.print(_changes_table(layers["changes"]))
     if "warnings" in layers and len(warnings := layers["warnings"]):
         for code, rows in warnings.groupby("code", sort=False):
             others = f" (+{len(rows) - 1})" if len(rows) > 1 else ""
@@ -64,6 +68,31 @@ def _series_table(summary: Any) -> Table:
             str(row["count"]),
             row["law"],
             *(number(row[name]) for name in shown),
+        )
+    return table
+
+
+def _model_tables(layers: Any) -> Iterator[Table]:
+    parameters = layers["parameters"].query("parameter.str.fullmatch('x.|ctg|kf')")
+    table = Table("", *parameters["parameter"], box=box.SIMPLE_HEAD)
+    table.add_row(parameters["model"].iloc[0], *(number(each, 4) for each in parameters["value"]))
+    yield table
+    if "scores" in layers:
+        table = Table(tr("Period"), tr("Months"), "RMSE (mm)", "NSE", "KGE", box=box.SIMPLE_HEAD)
+        for row in layers["scores"].query("period != 'year'").itertuples():
+            table.add_row(row.period, row.months, *map(number, (row.rmse_mm, row.nse, row.kge)))
+        yield table
+
+
+def _changes_table(changes: Any) -> Table:
+    rows = changes[changes["season"] == "summer_autumn"]
+    means = rows.pivot_table("change_pct", ["station", "scenario", "horizon"], "return_period")
+    caption = tr("Mean change of the floods of June to November, in %.")
+    titles = (f"Q{period:g}" for period in means)
+    table = Table("station", "", *titles, box=box.SIMPLE_HEAD, caption=caption)
+    for (station, *climate), percents in means.head(MOST_ROWS).iterrows():
+        table.add_row(
+            station, " ".join(climate), *(f"{round(each, 0) + 0:+.0f}" for each in percents)
         )
     return table
 

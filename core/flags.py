@@ -197,6 +197,40 @@ SENTENCES = {
     "depths_raised": later(
         "A fitted depth fell as the duration rose, and was raised to that of the shorter one."
     ),
+    # Simulation
+    "at_bound": later(
+        "The calibration ends at the limit of {names}. Check the area, the units and the snow."
+    ),
+    "not_settled": later("The search had not settled after {count} runs. Raise --most-runs."),
+    "snow_ignored": later(
+        "The model has no snow, though {share_pct:.0f} % of the precipitation is snow. "
+        "Its winter and spring flows are wrong."
+    ),
+    "large_exchange": later(
+        "The model exchanges {share_pct:+.0f} % of the precipitation with the outside of the "
+        "basin. Check the area and the units."
+    ),
+    "poor_simulation": later("The NSE is only {nse:.2f}. Do not design on this simulation."),
+    "flood_bias": later(
+        "The simulated floods differ from the observed ones by {gap_pct:+.0f} % on average. "
+        "Use the model for changes, or correct its floods."
+    ),
+    # Ensembles
+    "few_models": later(
+        "The ensemble has few climate models ({count}), so its changes and their agreement may "
+        "be chance. Compare with the mark-ups of the rain."
+    ),
+    "far_reach": later(
+        "The changes are those of the reach {station}, {distance_km:.0f} km away. "
+        "Look for a nearer one."
+    ),
+    "change_held": later(
+        "The ensemble gives changes from {first:g} to {last:g} years. Other return periods take "
+        "that of the nearest."
+    ),
+    "change_lowers_floods": later(
+        "A scenario of the ensemble lowers the floods. Do not design below today's."
+    ),
     # Rain
     "no_idf": later(
         "No IDF station lies within 100 km, so there is no rational estimate. "

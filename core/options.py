@@ -17,9 +17,7 @@ class Option:
     kind: Kind = "text"
     default: Any = None
     limits: tuple[float, float] | None = None
-    choices: tuple[
-        str, ...
-    ] = ()  # of a choice; an output's suffixes; the names of a file's stand-ins
+    choices: tuple[str, ...] = ()  # of a choice; an output's suffixes; a file's stand-ins
     advanced: bool = False
     positional: bool = False  # in a shell
 
@@ -27,6 +25,13 @@ class Option:
 SwapCoordinates = Annotated[bool, Option(
     "Swapped coordinates", "The table has lon and lat, or x and y, the wrong way round.",
     "flag", False, advanced=True,
+)]  # fmt: skip
+Workers = Annotated[int | None, Option(
+    "Worker processes", "Share a large batch among local processes.",
+    "integer", limits=(1, 256), advanced=True,
+)]  # fmt: skip
+Scheduler = Annotated[str | None, Option(
+    "Dask scheduler", "The address of a cluster whose workers see the same files.", advanced=True
 )]  # fmt: skip
 
 
@@ -125,14 +130,8 @@ class SiteOptions(TerrainOptions, CoverOptions, total=False):
         "Add to the results", "Keep the basins already in the output, except those of the same id.",
         "flag", False, advanced=True,
     )]  # fmt: skip
-    workers: Annotated[int | None, Option(
-        "Worker processes", "Share a large batch among local processes.",
-        "integer", limits=(1, 256), advanced=True,
-    )]  # fmt: skip
-    scheduler: Annotated[str | None, Option(
-        "Dask scheduler", "The address of a cluster whose workers see the same files.",
-        advanced=True,
-    )]  # fmt: skip
+    workers: Workers
+    scheduler: Scheduler
 
 
 class FlowOptions(CommonOptions, total=False):
@@ -177,6 +176,12 @@ class FlowOptions(CommonOptions, total=False):
         "Flat mark-up (%)",
         "Adds the scenario named markup. Québec's stormwater code asks for 18.",
         "number", limits=(0, 300), advanced=True,
+    )]  # fmt: skip
+    changes: Annotated[str | None, Option(
+        "Changes of an ensemble",
+        "A changes.csv that ensemble wrote. Adds the scenarios of the nearest reach, or of the one "
+        "named after it with |station=.",
+        "file", advanced=True,
     )]  # fmt: skip
     regional_model: Annotated[str | None, Option(
         "Your regional model", "A model.json that transfer wrote. Adds the method named transfer.",

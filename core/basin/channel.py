@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from scipy.optimize import isotonic_regression
 
-from ..terrain.d8 import kernel
+from ..kernels import kernel
 from ..terrain.routing import Terrain
 
 SMALLEST_BEND_M = 5.0

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..kernels import kernel
 from ..terrain import averaging
-from ..terrain.d8 import kernel
 from ..terrain.delineation import Catchment
 from ..terrain.routing import Terrain
 

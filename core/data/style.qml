@@ -1,5 +1,5 @@
 <!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>
-{% macro symbol(kind, name, options) %}
+{% macro symbol(kind, name, options, size=none) %}
 <symbol type="{{ kind }}" name="{{ name }}" alpha="1" clip_to_extent="1">
   <layer class="Simple{{ kind | capitalize }}" enabled="1" pass="0" locked="0">
     <Option type="Map">
@@ -7,6 +7,20 @@
       <Option type="QString" name="{{ key }}" value="{{ value }}"/>
       {% endfor %}
     </Option>
+    {% if size %}
+    <data_defined_properties>
+      <Option type="Map">
+        <Option type="Map" name="properties">
+          <Option type="Map" name="size">
+            <Option type="bool" name="active" value="true"/>
+            <Option type="QString" name="expression" value="{{ size }}"/>
+            <Option type="int" name="type" value="3"/>
+          </Option>
+        </Option>
+        <Option type="QString" name="type" value="collection"/>
+      </Option>
+    </data_defined_properties>
+    {% endif %}
   </layer>
 </symbol>
 {% endmacro %}
@@ -30,7 +44,7 @@
 {% endmacro %}
 {% set figure = "format_number(" ~ column ~ ", max(0, 2 - floor(log10(" ~ column ~ "))), '" ~ locale ~ "') || ' " ~ unit ~ "'" %}
 {% set design = "method = 'rational' AND scenario = 'current' AND return_period = 100" %}
-<qgis version="3.22.0" styleCategories="Symbology|Labeling|Rendering" labelsEnabled="{{ 1 if layer in ('outlets', 'basins', 'quantiles', 'stations') else 0 }}">
+<qgis version="3.22.0" styleCategories="Symbology|Labeling|Rendering" labelsEnabled="{{ 1 if layer in ('outlets', 'basins', 'quantiles', 'stations', 'changes') else 0 }}">
 {% if layer == "outlets" %}
   <renderer-v2 type="RuleRenderer">
     <rules key="outlets">
@@ -69,6 +83,8 @@
       {{ symbol("fill", loop.index0, {"color": class.colour ~ ",255", "outline_color": "0,0,0,255", "outline_width": 0.5, "joinstyle": "round"}) }}
       {% elif layer == "stations" %}
       {{ dot(loop.index0, class.colour, 3 + 3 * class.share) }}
+      {% elif layer == "changes" %}
+      {{ symbol("marker", loop.index0, {"name": "circle", "color": class.colour ~ ",255", "size": 4, "outline_color": "60,60,60,255", "outline_width": 0.3}, "scale_linear(agreement_pct, 50, 100, 2.5, 8)") }}
       {% elif layer == "network" %}
       {{ line(loop.index0, class.colour, 0.6 + 1.2 * class.share) }}
       {% else %}
@@ -84,6 +100,8 @@
   {{ labels("id || '\\n" ~ title ~ "' || " ~ figure, 4) }}
   {% elif layer == "stations" %}
   {{ labels("concat(station, '\\n', " ~ figure ~ ", unit)", 0) }}
+  {% elif layer == "changes" %}
+  {{ labels("concat(station, '\\n', if(round(change_pct) > 0, '+', ''), round(change_pct), ' % (', round(agreement_pct), ' % " ~ tr('agree') ~ ")')", 0) }}
   {% endif %}
 {% endif %}
 </qgis>

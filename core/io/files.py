@@ -182,6 +182,10 @@ def check_folder(folder: Path, tool: str, names: Iterable[str] = ()) -> None:
             )
 
 
+def later_version(path: str | Path) -> ExutoireError:
+    return ExutoireError("{path} was made by a later Exutoire. Upgrade to read it.", path=path)
+
+
 def unwritable(target: Path, reason: object) -> ExutoireError:
     return ExutoireError(
         "{path} cannot be written: {reason}. Check that the disk has room, that you may write "

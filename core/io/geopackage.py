@@ -12,7 +12,7 @@ import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..errors import ExutoireError
-from .files import aliased, existing, unwritable, workshop
+from .files import aliased, existing, later_version, unwritable, workshop
 from .layers import FORMAT_VERSION, Layers
 from .styles import style_of
 
@@ -78,7 +78,7 @@ def read_result(path: Path) -> Layers:
         raise _not_a_geopackage(path) from error
     versions = layers["provenance"].query("key == 'format_version'")["value"]
     if not versions.isin([str(version + 1) for version in range(FORMAT_VERSION)]).all():
-        raise ExutoireError("{path} was made by a later Exutoire. Upgrade to read it.", path=path)
+        raise later_version(path)
     return layers
 
 

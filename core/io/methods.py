@@ -11,7 +11,7 @@ from ..errors import ExutoireError
 from ..peakflow.concentration import FORMULA_VARIABLES, FORMULAS, TREE_VARIABLES
 from ..peakflow.method import Domain, Method, Question
 from .builtin import DATA
-from .files import read_text
+from .files import later_version, read_text
 
 FORMAT = 1
 DEEPEST_TREE = 100
@@ -79,7 +79,7 @@ def read_method(path: str | None) -> Method:
             "The method file {path} is not valid TOML: {reason}.", path=path, reason=error
         ) from error
     if file.get("format", int) > FORMAT:
-        raise ExutoireError("{path} was made by a later Exutoire. Upgrade to read it.", path=path)
+        raise later_version(str(path))
     periods, runoff, classical, domain = map(
         file.section, ("return_periods", "runoff", "classical", "domain")
     )

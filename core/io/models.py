@@ -9,7 +9,7 @@ from ..errors import ExutoireError
 from ..regional.descriptors import SCALES, Descriptor
 from ..regional.kriging import Covariance
 from ..regional.model import METHODS, Gauges, Model
-from .files import read_text
+from .files import later_version, read_text
 
 FORMAT, FORMAT_VERSION = "exutoire regional model", 1
 
@@ -58,9 +58,7 @@ def read_model(path: str) -> Model:
     try:
         content = json.loads(text)
         if content["format"] == FORMAT and content["format_version"] > FORMAT_VERSION:
-            raise ExutoireError(
-                "{path} was made by a later Exutoire. Upgrade to read it.", path=path
-            )
+            raise later_version(path)
         rows, names = content["gauges"], ["lon", "lat", *content["descriptors"]]
         gauges = Gauges(
             np.array([str(row["id"]) for row in rows], object),

@@ -190,7 +190,7 @@ def records_of(
                 rows, variable = own, name
                 break
     pairs = [(row, value) for row in rows if (value := _value(row, column)) is not None]
-    times = _times(table, [row for row, _ in pairs], order, is_peaks)
+    times = times_of(table, [row for row, _ in pairs], order, is_peaks)
 
     by_station, head = (
         defaultdict(list),
@@ -269,7 +269,9 @@ def _value(row: Row, column: str) -> float | None:
     return None if value in MISSING_MARKS else value
 
 
-def _times(table: Table, rows: list[Row], order: str | None, is_peaks: bool) -> np.ndarray:
+def times_of(
+    table: Table, rows: list[Row], order: str | None, is_peaks: bool = False
+) -> np.ndarray:
     texts = [row.text("date") for row in rows]
     if table.has("year", "month", "day"):
         texts, order = [_from_parts(row) for row in rows], "ymd"

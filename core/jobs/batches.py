@@ -3,13 +3,15 @@
 import operator
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 from ..io.outlets import Site
 from ..language import tr
 from ..progress import advance
 from ..terrain.grid import Window
+from ..terrain.routing import BYTES_PER_CELL
+from . import cluster
 from .checkpoints import Checkpoints
 from .survey import Survey, Surveyor
 from .windows import Explorer
@@ -103,13 +105,22 @@ def survey_all(
             yield group, surveys
 
     finished = here()
-    if waiting and (scheduler or (workers or 1) > 1):
-        from .cluster import run_on_cluster
-
-        finished = run_on_cluster(waiting, surveyor, workers, scheduler)
+    if waiting and cluster.is_wanted(workers, scheduler):
+        shared = surveyor if scheduler else _sharing(surveyor, min(workers or 1, len(waiting)))
+        finished = cluster.mapped(_surveys, waiting, shared, workers, scheduler)
     for group, surveys in finished:
         if len(groups) > 1:
             checkpoints.save(group.window, group.sites, surveys)
         record(group, surveys)
         tell(len(done))
     return [done[site.id] for site in sites]
+
+
+def _sharing(surveyor: Surveyor, workers: int) -> Surveyor:
+    """With one worker's share of this machine's memory."""
+    share_gb = surveyor.router.most_cells() * BYTES_PER_CELL / 1e9 / workers
+    return replace(surveyor, router=replace(surveyor.router, memory_gb=share_gb))
+
+
+def _surveys(group: Group, surveyor: Surveyor) -> list[Survey]:
+    return list(group.surveys(surveyor))

@@ -1,25 +1,34 @@
-"""Groups of sites on dask.distributed, which runs a lost worker's groups again."""
+"""Work shared out on dask.distributed, which does a lost worker's part again."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
-from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TypeVar
 
 from ..errors import ExutoireError
 from ..language import language, speaking
-from ..terrain.routing import BYTES_PER_CELL
-from .survey import Survey, Surveyor
 
-if TYPE_CHECKING:
-    from .batches import Group
-
+Item = TypeVar("Item")
+Shared = TypeVar("Shared")
+Outcome = TypeVar("Outcome")
 WAIT_S = 30
 
 
-def run_on_cluster(
-    groups: list["Group"], surveyor: Surveyor, workers: int | None, scheduler: str | None
-) -> Iterator[tuple["Group", list[Survey]]]:
+def is_wanted(workers: int | None, scheduler: str | None) -> bool:
+    return bool(scheduler) or (workers or 1) > 1
+
+
+def mapped(
+    function: Callable[[Item, Shared], Outcome],
+    items: Sequence[Item],
+    shared: Shared,
+    workers: int | None,
+    scheduler: str | None,
+) -> Iterator[tuple[Item, Outcome]]:
+    """Each item with its outcome, as they end; in this process unless workers are asked for."""
+    if not is_wanted(workers, scheduler):
+        yield from ((item, function(item, shared)) for item in items)
+        return
     try:
         import distributed
     except ImportError as error:
@@ -28,27 +37,23 @@ def run_on_cluster(
         ) from error
 
     with ExitStack() as stack:
-        address = scheduler
-        if not scheduler:
-            count = min(workers or 1, len(groups))
-            share_gb = surveyor.router.most_cells() * BYTES_PER_CELL / 1e9 / count
-            surveyor = replace(surveyor, router=replace(surveyor.router, memory_gb=share_gb))
-            local = distributed.LocalCluster(
-                n_workers=count, threads_per_worker=1, host="127.0.0.1", dashboard_address=None,
-                memory_limit=0, silence_logs=logging.CRITICAL,
+        address = scheduler or stack.enter_context(
+            distributed.LocalCluster(
+                n_workers=min(workers or 1, len(items)), threads_per_worker=1, host="127.0.0.1",
+                dashboard_address=None, memory_limit=0, silence_logs=logging.CRITICAL,
                 scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
-            )  # fmt: skip
-            address = stack.enter_context(local)
+            )
+        )  # fmt: skip
         try:
             client = stack.enter_context(
                 distributed.Client(address, timeout=WAIT_S, set_as_default=False)
             )
             client.wait_for_workers(1, timeout=10 * WAIT_S)
             # Submitted, not scattered, so that the scheduler can make it again if it is lost.
-            shared = client.submit(_same, surveyor, pure=False)
+            sent = client.submit(_same, shared, pure=False)
             futures = {
-                client.submit(_survey, group, shared, language(), pure=False): group
-                for group in groups
+                client.submit(_in_language, function, item, sent, language(), pure=False): item
+                for item in items
             }
             for future in distributed.as_completed(futures, loop=client.loop):
                 yield futures.pop(future), future.result()
@@ -60,10 +65,12 @@ def run_on_cluster(
             ) from error
 
 
-def _same(surveyor: Surveyor) -> Surveyor:
-    return surveyor
+def _same(shared: Shared) -> Shared:
+    return shared
 
 
-def _survey(group: "Group", surveyor: Surveyor, lang: str) -> list[Survey]:
+def _in_language(
+    function: Callable[[Item, Shared], Outcome], item: Item, shared: Shared, lang: str
+) -> Outcome:
     with speaking(lang):
-        return list(group.surveys(surveyor))
+        return function(item, shared)

@@ -27,6 +27,7 @@ from .trends import trend_rows
 
 PERIODS = np.array([2.0, 5, 10, 20, 25, 50, 100, 200, 350, 1000, 2000, 10_000])
 DESIGN_PERIOD = np.array([10_000.0])  # at which Perreault et al. (1996) make both checks
+MOST_PERIODS = 50
 SHORT_RECORD = 15
 MOST_VALUES = 5000
 Rows = dict[str, list[dict[str, Any]]]
@@ -62,9 +63,11 @@ def periods_of(text: str | None) -> np.ndarray:
         periods = np.unique([to_number(word) for word in words_of(text)])
     except ValueError:
         periods = np.array([np.nan])
-    if not np.all((periods > 1) & (periods <= 1e5)):
+    if not np.all((periods > 1) & (periods <= 1e5)) or len(periods) > MOST_PERIODS:
         raise ExutoireError(
-            "“{text}” are not return periods. Give years above 1, up to 100000.", text=text
+            "“{text}” are not return periods. Give at most {most}, in years above 1, up to 100000.",
+            text=text,
+            most=MOST_PERIODS,
         )
     return periods if len(periods) else PERIODS
 

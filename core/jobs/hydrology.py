@@ -12,6 +12,7 @@ from ..earth import distances_km
 from ..errors import ExutoireError, SiteError
 from ..flags import Flag
 from ..io import builtin
+from ..io.changes import read_changes
 from ..io.idf import read_idf, typed_idf
 from ..io.methods import read_method
 from ..io.models import read_model
@@ -36,6 +37,7 @@ class Hydrology:
             options["warming_c"],
             options["warming_rate_pct"],
             options["markup_pct"],
+            read_changes(options["changes"]) if options["changes"] else [],
         )
         self.method = read_method(options["method_file"])
         periods = _periods(options["return_periods"])

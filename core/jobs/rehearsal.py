@@ -5,6 +5,7 @@ import shapely
 from affine import Affine
 
 from ..regional import qdf
+from ..runoff.model import Forcing, Model
 from ..statistics import gev
 from ..terrain.delineation import delineate
 from ..terrain.divide import Divide
@@ -22,6 +23,8 @@ def rehearse() -> None:
     qdf.fit(
         qdf.Floods(days, years, (1 + years[None, :, None] ** 2 % 7) / (1 + days)), qdf.in_region
     )
+    forcing = Forcing(years.astype("M8[D]"), 24, years, years, years, years)
+    Model("gr5h", np.ones(7), 1.0, 1.0).simulate(forcing)
     rows, columns = np.mgrid[:60, :60]
     valley = 100 - 0.1 * rows + 0.3 * np.abs(columns - 30) + 3.0 * (rows == 30)
     valley[10:15, 25:35] = valley[14, 30]

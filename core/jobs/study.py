@@ -66,7 +66,9 @@ def run_study(
     advance(0, tr("Reading the inputs"))
     heights = open_dem(dem, options["cell_size"], options["z_unit"])
     grid = heights.grid
-    sites = read_sites(outlets, options["polygons"], options["crs"], grid.crs)
+    sites = read_sites(
+        outlets, options["polygons"], options["crs"], grid.crs, options["swap_coordinates"]
+    )
     if hydrology and not (
         options["landcover"] or options["cover"] or all("cover" in site.overrides for site in sites)
     ):

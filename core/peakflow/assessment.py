@@ -86,7 +86,8 @@ class Assessor:
             beside.append(hp40(basin))
 
         markups = self.climate.markups(tc_h, from_tree)
-        future = [markup.apply(current) for current in main for markup in markups]
+        changes = self.climate.of_ensemble(basin.position, self.periods)
+        future = [markup.apply(current) for current in main for markup in markups + changes]
         quantiles = [*main, *beside, *future]
         return Assessment(
             coefficient, tc_h, tc_method, path, classical_h, idf, markups, quantiles, flags

@@ -13,8 +13,8 @@ import numpy as np
 from scipy import special
 
 from ..errors import SiteError
+from ..kernels import kernel
 from ..statistics.hypotheses import LEVEL, kendall
-from ..terrain.d8 import kernel
 from .growth import fit_growth
 from .pooling import ratios_of
 

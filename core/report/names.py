@@ -39,6 +39,23 @@ NAMES = {
     "girard": later("Girard's neighbourhood"),
     "stationary": later("stationary"),
     "non_stationary": later("non-stationary"),
+    "observed": later("Observed"),
+    "simulated": later("Simulated"),
+    "simulated_when_observed": later("Simulated, when observed"),
+    "warm_up": later("Warm-up"),
+    "calibration": later("Calibration"),
+    "validation": later("Validation"),
+    "simulation": later("Simulation"),
+    "whole": later("Whole record"),
+    "year": later("Year"),
+    "winter": later("Winter"),
+    "spring": later("Spring"),
+    "summer_autumn": later("Summer and autumn"),
+    "precipitation_mm": later("Precipitation"),
+    "flow_mm": later("Flow"),
+    "evaporation_mm": later("Evapotranspiration"),
+    "exchange_mm": later("Gained from outside the basin"),
+    "storage_mm": later("Change in storage"),
     "tree": later("Decision tree"),
     "user": later("Set by the user"),
     "current": later("Current climate"),
@@ -59,6 +76,8 @@ SYMBOLS = {
 
 
 def name_of(code: str) -> str:
+    if code.startswith("ensemble_"):
+        return "Ensemble " + name_of(code.removeprefix("ensemble_"))
     return tr(NAMES[code]) if code in NAMES else _SAME_IN_FRENCH.get(code, code)
 
 

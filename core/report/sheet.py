@@ -199,7 +199,7 @@ class Sheet:
         rows = [
             [
                 climate_name(*key),
-                tr("+{value:.1f} %", value=float(flows["markup_pct"].iloc[0])),
+                _span_pct(flows["markup_pct"]),
                 *map(number, flows["q_m3s"]),
             ]
             for key, flows in future.groupby(["scenario", "horizon"], sort=False, dropna=False)
@@ -215,6 +215,10 @@ class Sheet:
 
     def markup_table(self) -> str:
         return name_of(self.quantiles["markup_source"].dropna().iloc[0])
+
+    def ensemble_reach(self) -> str:
+        sources = self.quantiles["markup_source"].dropna()
+        return next((each[6:] for each in sources if each.startswith("reach ")), "")
 
     def similar_gauges(self) -> Table:
         area_km2, slope_pct, length_km, channel_pct = (float(self.basin[name]) for name in NEEDED)
@@ -306,6 +310,11 @@ def summary(sheets: list[Sheet]) -> Table:
         for sheet in sheets
     ]
     return Table(header, rows)
+
+
+def _span_pct(percents: pd.Series) -> str:
+    ends = (tr("{value:+.1f}", value=float(each)) for each in (percents.min(), percents.max()))
+    return " … ".join(dict.fromkeys(ends)) + "\N{NO-BREAK SPACE}%"
 
 
 def with_interval(row: Any) -> list[str]:

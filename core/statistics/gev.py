@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..terrain.d8 import kernel
+from ..kernels import kernel
 from .likelihood import no_maximum
 
 # Above 1 the likelihood has no maximum; below −1 the law has no mean.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .d8 import kernel
+from ..kernels import kernel
 from .grid import Window
 
 Factors = tuple[float, float]  # fine cells to a coarse one, across and down

@@ -6,7 +6,8 @@ Lindsay and Dhun (2015), doi:10.1080/13658816.2014.975715. Cuts are straight, as
 
 import numpy as np
 
-from .d8 import in_bands, kernel, neighbour_offsets
+from ..kernels import kernel
+from .d8 import in_bands, neighbour_offsets
 from .depressions import Passes, Pits, Ponds
 
 HIGHEST_FILL_M = 15.0

@@ -9,14 +9,9 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-import numba
 import numpy as np
 
-# Kernels release the interpreter lock and are run on plain threads: numba's own parallel
-# layer aborts the process when two callers use it at once.
-kernel: Callable[[Callable[..., Any]], Any] = numba.njit(
-    cache=True, nogil=True, error_model="numpy"
-)
+from ..kernels import kernel
 
 # East, south, south-east, south-west, then their opposites: direction k faces k ^ 4.
 ROW_STEPS = (0, 1, 1, 1, 0, -1, -1, -1)

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from .d8 import EXIT, NO_DATA, accumulate, kernel, neighbour_offsets
+from ..kernels import kernel
+from .d8 import EXIT, NO_DATA, accumulate, neighbour_offsets
 from .grid import Grid, Window
 from .outline import rasterize
 from .routing import Earthworks, Terrain, cell_areas, route, step_lengths_of

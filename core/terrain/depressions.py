@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .d8 import EXIT, LEVEL, NO_DATA, descend, in_bands, kernel, neighbour_offsets
+from ..kernels import kernel
+from .d8 import EXIT, LEVEL, NO_DATA, descend, in_bands, neighbour_offsets
 
 OUTSIDE = 0  # the label of cells that drain off the DEM
 _UNKNOWN = -1

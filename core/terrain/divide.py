@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..flags import Flag
+from ..kernels import kernel
 from .breaching import HIGHEST_FILL_M
-from .d8 import COLUMN_STEPS, EXIT, NO_DATA, ROW_STEPS, kernel, neighbour_offsets
+from .d8 import COLUMN_STEPS, EXIT, NO_DATA, ROW_STEPS, neighbour_offsets
 from .delineation import Catchment
 from .routing import Terrain
 

@@ -8,7 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from .d8 import LEVEL, in_bands, kernel, neighbour_offsets
+from ..kernels import kernel
+from .d8 import LEVEL, in_bands, neighbour_offsets
 
 _FAR = 255  # distances to the shore are counted up to this many cells
 _UNREACHED = 4

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from .d8 import EXIT, NO_DATA, kernel, neighbour_offsets
+from ..kernels import kernel
+from .d8 import EXIT, NO_DATA, neighbour_offsets
 from .delineation import Catchment
 from .routing import Terrain
 

@@ -5,7 +5,7 @@ import shapely
 from affine import Affine
 from rasterio import features
 
-from .d8 import kernel
+from ..kernels import kernel
 from .grid import Window
 
 Polygons = np.ndarray | list[shapely.Geometry]

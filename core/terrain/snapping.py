@@ -6,7 +6,8 @@ import numpy as np
 
 from ..errors import SiteError
 from ..flags import Flag
-from .d8 import COLUMN_STEPS, ROW_STEPS, kernel
+from ..kernels import kernel
+from .d8 import COLUMN_STEPS, ROW_STEPS
 from .grid import Grid, Window
 from .routing import Terrain
 

@@ -1,6 +1,7 @@
 """A tool is declared once: its signature and docstring give every front end what it needs."""
 
 import functools
+import glob
 import inspect
 import math
 import os
@@ -129,10 +130,8 @@ def _convert(name: str, option: Option, value: Any) -> Any:
     if value is None or (isinstance(value, str | list | tuple) and not value):
         return option.default
     if option.kind in ("rasters", "files"):
-        return [
-            _location(each, option)
-            for each in ([value] if isinstance(value, str | os.PathLike) else value)
-        ]
+        given = [value] if isinstance(value, str | os.PathLike) else value
+        return [_location(each, option) for pattern in given for each in _matches(str(pattern))]
     if option.kind == "output":
         return _output(name, option, Path(value).expanduser().absolute())
     if option.kind == "folder":
@@ -153,6 +152,14 @@ def _convert(name: str, option: Option, value: Any) -> Any:
             choices=", ".join(option.choices),
         )
     return _location(value, option) if option.kind in FILE_KINDS else str(value)
+
+
+def _matches(pattern: str) -> list[str]:
+    """Only a Unix shell expands a star by itself."""
+    if "*" not in pattern or os.path.exists(pattern):
+        return [pattern]
+    escaped = "*".join(map(glob.escape, os.path.expanduser(pattern).split("*")))
+    return sorted(glob.glob(escaped)) or [pattern]  # noqa: PTH207
 
 
 def _location(value: object, option: Option) -> str:

@@ -96,6 +96,21 @@ Descriptors = Annotated[Source | None, Option(
     "A table with id and area_km2. By default the areas that the records state.",
     "table",
 )]  # fmt: skip
+ForcingFile = Annotated[Source, Option(
+    "Weather", "A table of time, precipitation_mm, and pet_mm or temperature_c; with observed "
+    "flows, q_mm or q_m3s.",
+    "file", positional=True,
+)]  # fmt: skip
+ModelParameters = Annotated[Source | Sequence[float], Option(
+    "Parameters",
+    "A parameters.csv that calibrate wrote; or X1,X2,X3,X4 in airGR's order, then X5 if the model "
+    "has it, then CTG,Kf for snow.",
+    "file",
+)]  # fmt: skip
+MemberFiles = Annotated[Source | Sequence[Source], Option(
+    "Simulated flows", "NetCDF files, tables with dates or results of simulate; or their folder.",
+    "files", positional=True,
+)]  # fmt: skip
 
 
 def paths(files: Any) -> list[str]:

@@ -1,0 +1,1 @@
+"""Rainfall-runoff models, their calibration, and ensembles of simulated flows."""
