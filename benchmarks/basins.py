@@ -85,10 +85,8 @@ def outlets(dem: Path, folder: Path) -> None:
             "out": folder / "many.gpkg",
         }.items()
     ]
-    many, one = (
-        seconds(partial(python, "-m", "exutoire", "floods", *words), 3),
-        seconds(partial(streams, dem)),
-    )
+    many = seconds(partial(python, "-m", "exutoire", "floods", *words), 3)
+    one = seconds(partial(streams, dem))
     show("`floods` on 1,000 outlets, against `streams`", many, one, many / one, "≤ 5")
 
     exutoire.streams(dem)

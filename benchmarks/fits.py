@@ -40,10 +40,8 @@ def frequency() -> None:
         for sample in fitted.distribution.ppf(random.random((10_000, 50))):
             distr.gev.ppf(1 - 1 / periods, **distr.gev.lmom_fit(sample))
 
-    our_s, their_s = (
-        seconds(partial(fitted.interval, periods, "bootstrap", 10_000)),
-        seconds(loop, 1),
-    )
+    our_s = seconds(partial(fitted.interval, periods, "bootstrap", 10_000))
+    their_s = seconds(loop, 1)
     show(
         "L-moment bootstrap, 10,000 samples, against lmoments3",
         our_s,

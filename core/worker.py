@@ -77,11 +77,7 @@ def answer(call: str, arguments: dict[str, Any]) -> dict[str, Any]:
     result = TOOLS[call].run(**arguments)
     warnings = result.layers.get("warnings") if call != "export" else None
     cautions = (
-        []
-        if warnings is None
-        else (warnings["id"] + ": " + warnings["message"]).tolist()
-        if len(warnings)
-        else []
+        [] if warnings is None else [f"{row.id}: {row.message}" for row in warnings.itertuples()]
     )
     return {
         "path": str(result.path),

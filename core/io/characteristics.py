@@ -95,9 +95,13 @@ def position_of(row: Row, swapped: bool = False) -> tuple[float, float] | None:
     return longitude, latitude
 
 
-def check_order(row: Row, longitude: float, latitude: float) -> None:
+def looks_swapped(longitude: float, latitude: float) -> bool:
     """North America with its coordinates swapped falls in the Southern Ocean, or off the globe."""
-    if 0 < longitude <= 90 and -180 <= latitude < -50:
+    return 0 < longitude <= 90 and -180 <= latitude < -50
+
+
+def check_order(row: Row, longitude: float, latitude: float) -> None:
+    if looks_swapped(longitude, latitude):
         raise SiteError(
             "In row {line} of {path}, longitude and latitude look swapped. Exchange them; for "
             "outlets and basins, --swap-coordinates does so.",

@@ -61,10 +61,8 @@ class _Placed:
         heights = np.full(tile.shape, np.nan, np.float32)
         if inside.any():
             own = Window.around(columns[inside], rows[inside]).padded(1) & self.sheet.grid.window
-            values, places = (
-                self._heights(own),
-                [rows[inside] - own.top - 0.5, columns[inside] - own.left - 0.5],
-            )
+            values = self._heights(own)
+            places = [rows[inside] - own.top - 0.5, columns[inside] - own.left - 0.5]
             sums, weights = (
                 map_coordinates(layer, places, np.float64, order=1, mode="nearest")
                 for layer in (np.nan_to_num(values), np.isfinite(values).astype(np.float32))

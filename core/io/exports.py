@@ -69,10 +69,8 @@ def write_maps(path: Path, layers: Layers) -> None:
         for name, table in layers.items():
             if not isinstance(table, gpd.GeoDataFrame) or not len(table):
                 continue
-            table, file = (
-                table.drop(columns="workings", errors="ignore"),
-                alias / f"{name}{path.suffix}",
-            )
+            table = table.drop(columns="workings", errors="ignore")
+            file = alias / f"{name}{path.suffix}"
             options: dict[str, Any] = {"layer_options": {"RFC7946": "YES"}}
             if path.suffix.lower() == ".shp":
                 short = short_names([column for column in table if column != "geometry"])

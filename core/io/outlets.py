@@ -7,7 +7,7 @@ from pathlib import Path
 
 import shapely
 
-from ..errors import ExutoireError, SiteError
+from ..errors import ExutoireError, SiteError, check_site_count
 from ..language import tr
 from ..terrain.grid import transformer
 from ..text import MISSING
@@ -75,6 +75,12 @@ def read_sites(
 
 def _outlets(source: str, given_crs: str | None, crs: str, swapped: bool) -> list[Site]:
     if typed := _TYPED.fullmatch(source):
+        if not (given_crs or swapped) and characteristics.looks_swapped(*map(float, typed.groups())):
+            raise ExutoireError(
+                "In a point, longitude comes first. Exchange the numbers of “{text}”, or give "
+                "--swap-coordinates.",
+                text=source,
+            )
         names = ("x", "y") if given_crs else ("lon", "lat")
         row = Row(source, 1, dict(zip(names, typed.groups(), strict=True)))
         return [_from_row(row, 1, given_crs, crs, swapped)]
@@ -84,7 +90,7 @@ def _outlets(source: str, given_crs: str | None, crs: str, swapped: bool) -> lis
             table.require("lon", "lat")
         elif not given_crs and not table.has("lon", "lat"):
             raise ExutoireError("{path} has columns x and y. Give their CRS (--crs).", path=source)
-        _check_count(len(table.rows))
+        check_site_count(len(table.rows), MOST_SITES)
         return [
             _from_row(row, index, given_crs, crs, swapped)
             for index, row in enumerate(table.rows, 1)
@@ -139,13 +145,8 @@ def overrides_of(row: Row, names: tuple[str, ...] = OVERRIDES) -> dict[str, str]
     return {name: text for name, text in texts.items() if text.lower() not in MISSING}
 
 
-def _check_count(count: int) -> None:
-    if count > MOST_SITES:
-        raise ExutoireError("There are more than {limit} sites. Split them.", limit=MOST_SITES)
-
-
 def check_ids(ids: list[str]) -> None:
-    _check_count(len(ids))
+    check_site_count(len(ids), MOST_SITES)
     if repeated := [name for name, count in Counter(ids).items() if count > 1]:
         raise ExutoireError(
             "Several sites have the same id: {ids}. Give each its own in a column named id.",

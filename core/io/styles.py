@@ -39,12 +39,12 @@ def style_of(name: str, table: pd.DataFrame) -> str:
         ]
     unit = "km²" if column == "area_km2" else "m³/s"
     if name == "stations":  # whose unit is the user's text, and stays out of the expression
-        column, unit = (
+        column = (
             "q100"
             if "q100" in table
-            else next(each for each in reversed(table.columns) if each[0] == "q"),
-            "",
+            else next(each for each in reversed(table.columns) if each[0] == "q")
         )
+        unit = ""
         values = table[column].clip(lower=1e-4)
     return _template().render(
         layer=name,

@@ -14,7 +14,7 @@ from ..regional import descriptors
 from ..regional.descriptors import Columns, Descriptor
 from ..regional.neighbourhoods import FEWEST_NEIGHBOURS
 from ..text import plain
-from .maxima import words_of
+from .settings import words_of
 
 FEWEST_GAUGES = FEWEST_NEIGHBOURS + 1
 AREAS = ("area_km2", "area", "drainage_area", "superficie", "aire", "bv")
@@ -68,10 +68,8 @@ def choose(
     gauges: pd.DataFrame, targets: pd.DataFrame | None, named: str | None, notices: list[str]
 ) -> Choice:
     """A fault is an error in a descriptor that the user names, and a notice in any other."""
-    area, canonical = (
-        area_column(gauges),
-        {other: name for name, others in COLUMNS.items() for other in others},
-    )
+    area = area_column(gauges)
+    canonical = {other: name for name, others in COLUMNS.items() for other in others}
     asked = [canonical.get(word, word) for word in map(plain, words_of(named))]
     tried = asked or [name for name in gauges if not _UNTRIED.fullmatch(name)]
     kept: list[Descriptor] = []

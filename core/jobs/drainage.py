@@ -89,10 +89,8 @@ def _touching(lines: np.ndarray, catchment: Catchment, reach: int) -> np.ndarray
     window, around = catchment.window, reach * (np.indices((3, 3)).reshape(2, 1, 9) - 1)
     columns, rows = points.T.astype(int)[:, :, None] + around
     # The mask's border is empty, so what is clipped onto it counts as outside.
-    rows, columns = (
-        np.clip(rows - window.top, 0, window.shape[0] - 1),
-        np.clip(columns - window.left, 0, window.shape[1] - 1),
-    )
+    rows = np.clip(rows - window.top, 0, window.shape[0] - 1)
+    columns = np.clip(columns - window.left, 0, window.shape[1] - 1)
     return np.unique(owners[catchment.mask[rows, columns].any(axis=1)])
 
 

@@ -22,9 +22,8 @@ from ..runoff.changes import SEASONS, Changes, Monthly, Period
 from ..runoff.members import HISTORICAL, UNNAMED, Member
 from ..runoff_options import EnsembleOptions
 from .cluster import mapped
-from .frequency import periods_of
-from .maxima import words_of
-from .rows import warning_rows
+from .gathering import warning_rows
+from .settings import periods_of, words_of
 
 PERIODS = "2,5,10,20,50,100"
 SHORTEST_YEARS, MOST_HORIZONS = 10, 12
@@ -50,7 +49,7 @@ class Request:
 def ensemble_layers(paths: list[str], options: EnsembleOptions) -> tuple[Layers, list[str]]:
     request = Request(
         _periods(options["reference"], 1) + _periods(options["horizons"], MOST_HORIZONS),
-        periods_of(options["return_periods"] or PERIODS),
+        periods_of(options["return_periods"], PERIODS),
         words_of(options["stations"]),
         options["date_order"],
     )

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..errors import ExutoireError
+from ..errors import ExutoireError, none_succeeded
 from ..flags import Flag, codes
 from ..io import characteristics
 from ..io.gauges import basins_table, ids_of
@@ -18,9 +18,10 @@ from ..terrain.network import Reaches
 from ..terrain.routing import Terrain
 from . import rows
 from .drainage import Columns, reach_columns
+from .gathering import Row, warning_rows
 from .hydrology import Hydrology
 from .measuring import LandCover, measure
-from .study import basin_of, none_succeeded
+from .study import basin_of
 
 CARRIED_FLAGS = ("dem_edge", "dem_voids", "height_unit_assumed", "user_polygon")
 
@@ -54,7 +55,7 @@ def estimate_table(
         # What was doubtful about a measured basin is as doubtful about its flows.
         flags += [Flag(code) for code in row.text("flags").split(",") if code in CARRIED_FLAGS]
         rows.add_quantiles(quantiles, shared, assessment, flags)
-        warnings += rows.warning_rows(name, [*flags, *rows.current_flags(assessment)])
+        warnings += warning_rows(name, [*flags, *rows.current_flags(assessment)])
     if not quantiles:
         raise none_succeeded(failures)
     return {"quantiles": pd.DataFrame(quantiles), "warnings": pd.DataFrame(warnings)}, failures
@@ -66,7 +67,7 @@ def network_rows(
     landcover: LandCover,
     hydrology: Hydrology,
     common: tuple[Flag, ...],
-) -> tuple[list[rows.Row], list[str]]:
+) -> tuple[list[Row], list[str]]:
     """Each reach with the flows at its lower end, up to the largest area that the method allows."""
     columns, found, failures = reach_columns(terrain, reaches), [], []
     chosen = np.flatnonzero(np.array(columns["area_km2"]) <= hydrology.method.domain.most_km2)

@@ -1,36 +1,33 @@
 """At-site frequency analysis of each series in a table of maxima."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..errors import ExutoireError, NoFit, SiteError
+from ..errors import NoFit, SiteError, none_succeeded
 from ..flags import Flag, codes
 from ..io.layers import Layers, quantile_columns, stations_layer
 from ..io.series_tables import COLUMNS
 from ..io.tables import read_table
 from ..language import tr
 from ..progress import advance
-from ..report.analysis import Analysis
+from ..report.frequency import Analysis
 from ..station_options import FitOptions, FrequencyOptions
 from ..statistics import hypotheses
 from ..statistics.fitting import Fit, Interval, check_sample, fit, recommend
 from ..statistics.laws import LAWS
-from ..text import to_number
-from .maxima import KEYS, read_maxima, words_of
-from .study import none_succeeded
+from .gathering import Rows, tables_of, warning_rows
+from .samples import label_of, read_maxima, series_in
+from .settings import laws_of, periods_of
 from .trends import trend_rows
 
-PERIODS = np.array([2.0, 5, 10, 20, 25, 50, 100, 200, 350, 1000, 2000, 10_000])
+PERIODS = "2,5,10,20,25,50,100,200,350,1000,2000,10000"
 DESIGN_PERIOD = np.array([10_000.0])  # at which Perreault et al. (1996) make both checks
-MOST_PERIODS = 50
 SHORT_RECORD = 15
 MOST_VALUES = 5000
-Rows = dict[str, list[dict[str, Any]]]
 
 
 @dataclass(frozen=True)
@@ -55,46 +52,6 @@ def read_checks(path: str | None) -> Checks:
             for row in table.rows
             if row.text("downstream")
         },
-    )
-
-
-def periods_of(text: str | None) -> np.ndarray:
-    try:
-        periods = np.unique([to_number(word) for word in words_of(text)])
-    except ValueError:
-        periods = np.array([np.nan])
-    if not np.all((periods > 1) & (periods <= 1e5)) or len(periods) > MOST_PERIODS:
-        raise ExutoireError(
-            "“{text}” are not return periods. Give at most {most}, in years above 1, up to 100000.",
-            text=text,
-            most=MOST_PERIODS,
-        )
-    return periods if len(periods) else PERIODS
-
-
-def laws_of(text: str | None) -> list[str]:
-    names = [word.upper() for word in words_of(text)]
-    if unknown := [name for name in names if name not in LAWS]:
-        raise ExutoireError(
-            "“{name}” is not a law. Use some of: {laws}.", name=unknown[0], laws=", ".join(LAWS)
-        )
-    return names or list(LAWS)
-
-
-def series_in(table: pd.DataFrame) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
-    """Each series with its key, in time order."""
-    for key, rows in table.groupby(KEYS, sort=False, dropna=False):
-        yield dict(zip(KEYS, key, strict=True)), rows.sort_values("year", kind="stable")
-
-
-def label_of(key: dict[str, Any]) -> str:
-    hours = key["duration_h"]
-    return ", ".join(
-        [
-            key["station"],
-            *filter(None, [key["variable"]]),
-            *([f"{hours:g} h"] if hours == hours else []),
-        ]
     )
 
 
@@ -133,11 +90,6 @@ def fit_laws(
     return fits, refusals
 
 
-def records(columns: Any) -> list[dict[str, Any]]:
-    """Rows out of columns, of which any may be a single value."""
-    return pd.DataFrame(columns).to_dict("records")
-
-
 def frequency_layers(
     paths: list[str], options: FrequencyOptions
 ) -> tuple[Layers, list[Analysis], list[str]]:
@@ -153,7 +105,10 @@ def frequency_layers(
 class Analyst:
     def __init__(self, options: FrequencyOptions, others: pd.DataFrame | None) -> None:
         self.options, self.others = options, others
-        self.laws, self.periods = laws_of(options["laws"]), periods_of(options["return_periods"])
+        self.laws, self.periods = (
+            laws_of(options["laws"]),
+            periods_of(options["return_periods"], PERIODS),
+        )
         self.checks = read_checks(options["checks"])
 
     def run(self, table: pd.DataFrame) -> tuple[Layers, list[Analysis], list[str]]:
@@ -175,7 +130,7 @@ class Analyst:
             analysis.rows = self._rows(analysis)
             for name, own in analysis.rows.items():
                 rows[name] += [analysis.key | row for row in own]
-        layers = {name: pd.DataFrame(own) for name, own in rows.items() if own}
+        layers = tables_of(rows)
         return layers | stations_layer(layers["summary"]), analyses, failures
 
     def _fit(self, key: dict[str, Any], series: pd.DataFrame) -> Analysis:
@@ -308,10 +263,7 @@ class Analyst:
             "tests": [{"test": name, **test._asdict()} for name, test in analysis.tests.items()],
             "fits": fits,
             "quantiles": quantiles,
-            "warnings": [
-                {"id": analysis.label, "code": flag.code, "message": str(flag)}
-                for flag in analysis.flags
-            ],
+            "warnings": warning_rows(analysis.label, analysis.flags),
             **trends,
         }
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..errors import SiteError
+from ..errors import SiteError, none_succeeded
 from ..flags import Flag, codes
 from ..io import builtin
 from ..io.layers import Layers, stations_layer
@@ -14,10 +14,10 @@ from ..rainfall.estimation import gumbel_depths, power_laws
 from ..station_options import IdfOptions
 from ..statistics import hypotheses
 from ..statistics.fitting import fit
-from .frequency import periods_of
+from .gathering import warning_rows
 from .rain import rain_maxima
 from .region import bounds, mean_correlation, region_of, sites_of
-from .study import none_succeeded
+from .settings import periods_of
 
 PERIODS = "2,5,10,20,25,50,100,200,350"
 SIMULATIONS = 1000
@@ -25,7 +25,7 @@ HETEROGENEOUS_RAIN = 3  # Mailhot and Talbot (2011) allow rain one more than flo
 
 
 def idf_layers(paths: list[str], options: IdfOptions) -> tuple[Layers, list[str]]:
-    periods, maxima = periods_of(options["return_periods"] or PERIODS), rain_maxima(paths, options)
+    periods, maxima = periods_of(options["return_periods"], PERIODS), rain_maxima(paths, options)
     notices, flags = maxima.notices, list[tuple[str, Flag]]()
     sites = sites_of(maxima.table, notices)
     law = options["law"] or ("regional" if sites["station"].nunique() > 1 else "gumbel")
@@ -87,7 +87,7 @@ def idf_layers(paths: list[str], options: IdfOptions) -> tuple[Layers, list[str]
         "maxima": maxima.table,
         "dropped": maxima.dropped,
         "warnings": pd.DataFrame(
-            [(name, flag.code, str(flag)) for name, flag in flags],
+            [row for name, flag in flags for row in warning_rows(name, [flag])],
             columns=["id", "code", "message"],
         ),
         **stations_layer(mapped),
@@ -103,10 +103,8 @@ def _local(law: str, maxima: pd.DataFrame, periods: np.ndarray) -> dict[str, dic
             low, high = centre - half_widths, centre + half_widths
         else:
             fitted = fit("GEV", "lmoments", values)
-            centre, (_, low, high, _) = (
-                fitted.quantiles(periods),
-                fitted.interval(periods, "bootstrap", SIMULATIONS),
-            )
+            centre = fitted.quantiles(periods)
+            _, low, high, _ = fitted.interval(periods, "bootstrap", SIMULATIONS)
         depths[station] = {"value": centre, "low": low, "high": high}
     return depths
 

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from ..errors import ExutoireError, NoFit, SiteError
+from ..errors import ExutoireError, NoFit, SiteError, none_succeeded
 from ..flags import Flag, codes
-from ..io.layers import Layers, quantile_columns, stations_layer
+from ..io.layers import Layers, stations_layer
 from ..language import tr
 from ..progress import advance
 from ..regional import qdf
@@ -23,9 +23,9 @@ from ..station_options import QdfOptions
 from ..statistics.trends import fit_trend
 from . import descriptors
 from .descriptors import Choice
-from .frequency import Rows, periods_of, records
+from .gathering import Rows, records, station_row, tables_of, warning_rows
 from .qdf_inputs import read_floods
-from .study import none_succeeded
+from .settings import periods_of
 
 PERIODS = "2,5,10,20,50,100"
 CANONICAL_PERIODS = (5, 100)  # whose local quantiles are the floods of the canonical correlation
@@ -80,7 +80,7 @@ class Region:
 def qdf_layers(
     paths: list[str], table: str | Path | None, source: str | Path | None, options: QdfOptions
 ) -> tuple[Layers, list[str]]:
-    periods = periods_of(options["return_periods"] or PERIODS)
+    periods = periods_of(options["return_periods"], PERIODS)
     targets = descriptors.read_sites(source) if source else None
     floods, sites, layers, notices = read_floods(paths, table, options)
     study = _Study(floods, sites, periods, options, notices)
@@ -99,7 +99,7 @@ def qdf_layers(
         notices += [tr("There is no jackknife. {reason}", reason=error)] * (len(sites) > 1)
     else:
         study.add_ungauged(choice, targets)
-    layers = {name: pd.DataFrame(own) for name, own in study.rows.items() if own} | layers
+    layers = tables_of(study.rows) | layers
     return layers | stations_layer(pd.DataFrame(study.mapped.values())), notices
 
 
@@ -270,17 +270,10 @@ class _Study:
 
     def _map(self, name: str, role: str, site: Columns, flows: np.ndarray) -> None:
         """A site is drawn by its first estimate, at the shortest duration."""
-        point = {
-            "station": name,
-            "role": role,
-            "unit": "m³/s",
-            "lon": site["lon"],
-            "lat": site["lat"],
-        }
-        self.mapped.setdefault((role, name), point | quantile_columns(self.periods, flows[0]))
+        self.mapped.setdefault((role, name), station_row(name, role, site, self.periods, flows[0]))
 
     def _warn(self, name: str, flags: list[Flag]) -> None:
-        rows = [{"id": name, "code": flag.code, "message": str(flag)} for flag in flags]
+        rows = warning_rows(name, flags)
         self.rows["warnings"] += [row for row in rows if row not in self.rows["warnings"][-8:]]
 
 

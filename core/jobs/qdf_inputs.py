@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..errors import ExutoireError, SiteError
+from ..errors import ExutoireError, SiteError, check_site_count, none_succeeded
 from ..io.layers import Layers
 from ..io.series import read_records
 from ..language import tr
@@ -15,8 +15,8 @@ from ..station_options import QdfOptions
 from ..statistics.fitting import check_sample
 from ..statistics.maxima import Record, Season
 from .descriptors import AREAS, read_sites
-from .maxima import maxima_of, parse_season, wanted_by, whole_numbers
-from .study import none_succeeded
+from .maxima import maxima_of
+from .settings import parse_season, wanted_by, whole_numbers
 
 DAYS = [1, 5, 7, 9, 13, 15]
 MOST_GAUGES = 200
@@ -33,8 +33,7 @@ def read_floods(
     given = read_sites(table) if table else pd.DataFrame()
     advance(0, tr("Reading the inputs"))
     records, notices = read_records(paths, wanted_by(options))
-    if len(records) > MOST_GAUGES:
-        raise ExutoireError("There are more than {limit} sites. Split them.", limit=MOST_GAUGES)
+    check_site_count(len(records), MOST_GAUGES)
     series, sites, maxima, dropped = {}, {}, [], []
     for record in records:
         longitude, latitude = record.position or (np.nan, np.nan)

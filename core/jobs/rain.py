@@ -17,15 +17,9 @@ from ..language import tr
 from ..rainfall.estimation import season_depths, step_h
 from ..station_options import IdfOptions
 from ..statistics.maxima import DAY, Record, Season
-from .maxima import (
-    Maxima,
-    dropped_notice,
-    given_maxima,
-    parse_season,
-    wanted_by,
-    whole_numbers,
-    words_of,
-)
+from .maxima import Maxima, dropped_notice
+from .samples import given_maxima
+from .settings import parse_season, wanted_by, whole_numbers, words_of
 
 DURATIONS_MIN = "5,10,15,30,60,120,360,720,1440"
 MOST_MISSING_PCT = 17.0  # from May to October, as in Mailhot and Talbot (2011, chapter 3)

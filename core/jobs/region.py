@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from ..errors import ExutoireError, SiteError
+from ..errors import ExutoireError, SiteError, none_succeeded
 from ..flags import Flag
 from ..io import agencies
 from ..io.layers import Layers, stations_layer
@@ -21,9 +21,9 @@ from ..regional.pooling import ACCEPTABLE_Z, Region, ratios_of
 from ..station_options import RegionOptions
 from ..statistics import hypotheses
 from ..statistics.fitting import check_sample
-from .frequency import Rows, label_of, periods_of, records, series_in
-from .maxima import read_maxima, words_of
-from .study import none_succeeded
+from .gathering import Rows, records, tables_of, warning_rows
+from .samples import label_of, read_maxima, series_in
+from .settings import periods_of, words_of
 
 RATIOS = ["l_cv", "l_skewness", "l_kurtosis"]
 PERIODS = "2,5,10,20,25,50,100,200,350,1000"
@@ -41,7 +41,7 @@ _COLUMNS = {
 
 
 def region_layers(paths: list[str], options: RegionOptions) -> tuple[Layers, list[str]]:
-    periods, notices = periods_of(options["return_periods"] or PERIODS), list[str]()
+    periods, notices = periods_of(options["return_periods"], PERIODS), list[str]()
     sites, maxima = _given_ratios(paths, words_of(options["stations"])), None
     if sites is None:
         found = read_maxima(paths, options)
@@ -72,14 +72,12 @@ def region_layers(paths: list[str], options: RegionOptions) -> tuple[Layers, lis
         except SiteError as error:
             notices.append(f"{label}: {error}")
             continue
-        tables["warnings"] = [
-            {"id": label, "code": flag.code, "message": str(flag)} for flag in flags
-        ]
+        tables["warnings"] = warning_rows(label, flags)
         for name, found_rows in tables.items():
             rows[name] += [row | key for row in found_rows]
     if not rows:
         raise none_succeeded(notices[-10:])
-    layers = {name: pd.DataFrame(own_rows) for name, own_rows in rows.items() if own_rows}
+    layers = tables_of(rows)
     return layers | stations_layer(layers["sites"]), notices
 
 
@@ -141,10 +139,8 @@ def _given_ratios(paths: list[str], stations: list[str]) -> pd.DataFrame | None:
                 path=table.path,
             )
         longitude, latitude = position_in(table, row) or (np.nan, np.nan)
-        name, unknown = (
-            row.text("station") or str(index),
-            {"variable": "", "duration_h": np.nan, "unit": ""},
-        )
+        name = row.text("station") or str(index)
+        unknown = {"variable": "", "duration_h": np.nan, "unit": ""}
         if not stations or name in stations:
             sites.append(
                 {
@@ -186,10 +182,8 @@ def _analyse(
     sites: pd.DataFrame, periods: np.ndarray, correlation: float | None, options: RegionOptions
 ) -> tuple[Rows, list[Flag]]:
     region = region_of(sites)
-    homogeneity, (distances, limit) = (
-        region.homogeneity(options["simulations"]),
-        region.discordancy(),
-    )
+    homogeneity = region.homogeneity(options["simulations"])
+    distances, limit = region.discordancy()
     scores = {law: region.z(law, homogeneity) for law in LAWS}
     law = options["law"] or min(
         scores, key=lambda name: np.nan_to_num(abs(scores[name]), nan=np.inf)
@@ -202,10 +196,8 @@ def _analyse(
     )
 
     first, allowance = homogeneity.measures[0], 1 if options["rain"] else 0
-    discordant, trending = (
-        sites["station"][distances > limit],
-        sites["station"][sites["kendall_p"] < hypotheses.LEVEL],
-    )
+    discordant = sites["station"][distances > limit]
+    trending = sites["station"][sites["kendall_p"] < hypotheses.LEVEL]
     doubts = {
         Flag("heterogeneous", h=float(first)): first >= 2 + allowance,
         Flag("possibly_heterogeneous", h=float(first)): 1 + allowance <= first < 2 + allowance,

@@ -1,8 +1,6 @@
 """Results as rows of the output layers; `docs/formats.md` describes the columns."""
 
 import json
-from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
@@ -15,9 +13,9 @@ from ..peakflow.concentration import descend
 from ..peakflow.method import Method
 from ..peakflow.rational import runoff_coefficient
 from .drainage import Columns
+from .gathering import Row
 from .hydrology import idf_distance_km
 
-Row = dict[str, Any]
 _SHARES = (
     "forest",
     "crop",
@@ -111,15 +109,3 @@ def add_quantiles(columns: Columns, site: Row, assessment: Assessment, flags: li
             columns.setdefault(name, []).extend(
                 value.tolist() if isinstance(value, np.ndarray) else [value] * count
             )
-
-
-def warning_rows(site_id: str, flags: Iterable[Flag]) -> list[Row]:
-    return [
-        {
-            "id": site_id,
-            "code": flag.code,
-            "message": str(flag),
-            "details": json.dumps(flag.values, default=float),
-        }
-        for flag in flags
-    ]

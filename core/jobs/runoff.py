@@ -1,6 +1,5 @@
 """A rainfall-runoff model run or calibrated: its flows, scores, water balance and floods."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
@@ -19,9 +18,9 @@ from ..runoff.model import HOURS_A_YEAR, Forcing, Model, Simulation, names_of
 from ..runoff_options import CalibrationOptions, RunoffOptions
 from ..statistics.fitting import check_sample, fit
 from ..statistics.maxima import Record, Season, seasonal_maxima
-from .frequency import SHORT_RECORD, periods_of, quantile_rows
-from .maxima import parse_season
-from .rows import warning_rows
+from .frequency import SHORT_RECORD, quantile_rows
+from .gathering import warning_rows
+from .settings import months_of, parse_season, periods_of
 
 PERIODS = "2,5,10,20,25,50,100,350"
 SNOWY_SHARE = 0.05
@@ -100,10 +99,10 @@ class _Study:
         self.forcing, self.flags = forcing, list[Flag]()
         self.parameters = replace(parameters, model=self._completed(parameters.model, options))
         self.season = parse_season(options["season"] or "summer_autumn")
-        self.periods = periods_of(options["return_periods"] or PERIODS)
+        self.periods = periods_of(options["return_periods"], PERIODS)
         self.months = options["months"] or ("3-11" if parameters.model.has_snow else "1-12")
         months = forcing.times.astype("M8[M]").astype(int) % 12 + 1
-        self.is_in_months = np.isin(months, _months(self.months))
+        self.is_in_months = np.isin(months, months_of(self.months))
         self.is_warm = forcing.times >= forcing.times[0] + np.timedelta64(
             options["warm_up_days"], "D"
         )
@@ -243,15 +242,3 @@ def _maxima(times: np.ndarray, values: np.ndarray, season: Season) -> dict[int, 
     )
     found = seasonal_maxima(record, season, 0, MOST_MISSING_PCT)
     return {each.year: each.value for each in found if not each.dropped}
-
-
-def _months(text: str) -> list[int]:
-    months: list[int] = []
-    for word in re.split("[,; ]+", text.strip()):
-        if not (found := re.fullmatch("(0?[1-9]|1[0-2])(?:[-:](0?[1-9]|1[0-2]))?", word)):
-            raise ExutoireError(
-                "“{text}” are not months. Write them like 3-11 or 4,5,11.", text=text
-            )
-        first, last = int(found[1]), int(found[2] or found[1])
-        months += [(first + count - 1) % 12 + 1 for count in range((last - first) % 12 + 1)]
-    return months

@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 
 from ..basin.characteristics import Basin
-from ..errors import ExutoireError
+from ..errors import ExutoireError, none_succeeded
 from ..flags import codes
 from ..io.categories import CategoryMap, open_codes
 from ..io.characteristics import NEEDED
@@ -29,6 +29,7 @@ from . import rows
 from .batches import survey_all
 from .checkpoints import Checkpoints
 from .drainage import Columns
+from .gathering import Row, warning_rows
 from .hydrology import Hydrology
 from .measuring import open_landcover, typed_cover
 from .survey import PROFILE_SHARES, Survey, Surveyor
@@ -119,13 +120,6 @@ def missing_cover() -> ExutoireError:
     )
 
 
-def none_succeeded(failures: list[str]) -> ExutoireError:
-    if len(failures) == 1:
-        return ExutoireError("{failure}", failure=failures[0])
-    listed = "\n".join([*failures[:10], *(["…"] if len(failures) > 10 else [])])
-    return ExutoireError("No site could be done.\n{failures}", failures=listed)
-
-
 def basin_of(measures: dict[str, Any], cover: dict[str, float]) -> Basin:
     area_km2, basin_slope_pct, length_km, channel_slope_pct = (measures[name] for name in NEEDED)
     return Basin(
@@ -143,10 +137,10 @@ class _Builder:
 
     def __init__(self, hydrology: Hydrology | None) -> None:
         self.hydrology = hydrology
-        self.outlets: list[rows.Row] = []
-        self.basins: list[rows.Row] = []
-        self.channels: list[rows.Row] = []
-        self.warnings: list[rows.Row] = []
+        self.outlets: list[Row] = []
+        self.basins: list[Row] = []
+        self.channels: list[Row] = []
+        self.warnings: list[Row] = []
         self.quantiles: Columns = {}
         self.done: dict[str, Survey] = {}
         self.failures: list[str] = []
@@ -218,7 +212,7 @@ class _Builder:
                 "geometry": survey.channel,
             }
         )
-        self.warnings += rows.warning_rows(site.id, flags)
+        self.warnings += warning_rows(site.id, flags)
         self.done[site.id] = survey
 
     def layers(self, crs: str) -> Layers:

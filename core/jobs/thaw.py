@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..errors import ExutoireError, SiteError
+from ..errors import ExutoireError, SiteError, none_succeeded
 from ..io.layers import Layers, stations_layer
 from ..io.series import read_records
 from ..language import tr
@@ -14,22 +14,20 @@ from ..progress import advance
 from ..station_options import ThawOptions
 from ..statistics import hypotheses
 from ..statistics.fitting import Z_95, check_sample
-from .frequency import SHORT_RECORD, fit_laws, label_of, laws_of, periods_of, series_in
-from .maxima import maxima_of, parse_season, wanted_by, whole_numbers
-from .study import none_succeeded
+from . import gathering
+from .frequency import SHORT_RECORD, fit_laws
+from .maxima import maxima_of
+from .samples import label_of, series_in
+from .settings import laws_of, parse_season, periods_of, wanted_by, whole_numbers
 
 PERIODS = "2,5,10,20,50,100,200"
 
 
 def thaw_layers(paths: list[str], options: ThawOptions) -> tuple[Layers, list[str]]:
-    laws, periods = (
-        laws_of(options["laws"] or "P3,GEV,NO"),
-        periods_of(options["return_periods"] or PERIODS),
-    )
-    days, season = (
-        whole_numbers(options["days"] or "1,2,3,4,5,6", 1, 60),
-        parse_season(options["season"] or "01-01:02-29"),
-    )
+    laws = laws_of(options["laws"] or "P3,GEV,NO")
+    periods = periods_of(options["return_periods"], PERIODS)
+    days = whole_numbers(options["days"] or "1,2,3,4,5,6", 1, 60)
+    season = parse_season(options["season"] or "01-01:02-29")
     records, notices = read_records(paths, replace(wanted_by(options), variables=("temperature",)))
     if any(
         record.kind != "daily" or not -70 < record.values.min() <= record.values.max() < 55
@@ -82,10 +80,8 @@ def _curve(
         values = values - values.mean() - slope * offsets
         trend_sd = values.std(ddof=2) * abs(year - years.mean()) / np.linalg.norm(offsets)
     fitted = next(iter(fit_laws(values, laws, options)[0].values()))
-    centre, interval = (
-        fitted.quantiles(periods),
-        fitted.interval(periods, options["interval"], options["samples"]),
-    )
+    centre = fitted.quantiles(periods)
+    interval = fitted.interval(periods, options["interval"], options["samples"])
     below, above = (
         np.hypot(bound - centre, Z_95 * trend_sd) for bound in (interval.low, interval.high)
     )
@@ -103,4 +99,4 @@ def _curve(
         "count": len(values),
         "flags": "short_record" if len(values) < SHORT_RECORD else "",
     }
-    return pd.DataFrame(columns).to_dict("records")
+    return gathering.records(columns)

@@ -7,11 +7,11 @@ import numpy as np
 
 from ..errors import NoFit
 from ..flags import Flag
-from ..report.analysis import Analysis
+from ..report.frequency import Analysis
 from ..station_options import FrequencyOptions
 from ..statistics.fitting import Z_95
 from ..statistics.trends import MODELS, choose, fit_trend
-from .maxima import whole_numbers
+from .settings import whole_numbers
 
 
 def trend_rows(

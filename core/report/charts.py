@@ -22,6 +22,7 @@ from .names import climate_name, name_of
 # From the colour-blind-safe palette of Okabe and Ito.
 BLUE, ORANGE, SKY = "#0072B2", "#D55E00", "#56B4E9"
 PALETTE = (BLUE, ORANGE, "#009E73", "#CC79A7", "#E69F00")
+RIVALS = (*PALETTE[2:], ORANGE)  # of the curves beside a blue one
 COLOURS = {"rational": BLUE, "regional": ORANGE}
 SHARPNESS = 2  # pixels of the image to a pixel of the page
 
@@ -60,10 +61,8 @@ def flow_chart(quantiles: pd.DataFrame, future: tuple[str, str] | None, width_px
 
 def profile_chart(profile: pd.DataFrame, width_px: int) -> Image:
     figure, axes = new_figure(width_px, 190)
-    distances_km, heights_m = (
-        profile["distance_m"].to_numpy() / 1000,
-        profile["height_m"].to_numpy(),
-    )
+    distances_km = profile["distance_m"].to_numpy() / 1000
+    heights_m = profile["height_m"].to_numpy()
     axes.fill_between(distances_km, heights_m, heights_m.min(), color=SKY, alpha=0.2, lw=0)
     axes.plot(distances_km, heights_m, color=BLUE, label=tr("Main channel"))
     ends_km = np.array([0.10, 0.85]) * distances_km[-1]

@@ -11,7 +11,7 @@ from .charts import BLUE, ORANGE, Image, finish, new_figure
 from .document import PAGE_WIDTH_PX
 from .names import climate_name, name_of
 from .sections import Section, nearest, sections_html
-from .sheet import Table, short
+from .tables import Table, short
 
 
 def ensemble_html(layers: Layers, notices: list[str]) -> str:

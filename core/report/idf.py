@@ -6,49 +6,35 @@ from matplotlib import colormaps
 
 from ..io.layers import Layers
 from ..language import number, tr
-from .analysis import MOST_SERIES
 from .charts import Image, finish, new_figure
 from .document import PAGE_WIDTH_PX
 from .sections import Section, sections_html
-from .sheet import Table, short
+from .tables import Table, short
 
 
 def idf_html(layers: Layers, notices: list[str]) -> str:
-    sections = []
-    for station, rows in list(layers["idf"].groupby("station"))[:MOST_SERIES]:
-        laws = layers["power_laws"][layers["power_laws"]["station"] == station]
-        periods = [f"T = {short(period)}" for period in rows["return_period"].unique()]
-        depths = [
-            [_duration(hours), short(own["n"].iloc[0]), *map(number, own["depth_mm"])]
-            for hours, own in rows.groupby("duration_h")
-        ]
-        terms = [
-            [f"{letter}, {_duration(start)} – {_duration(end)}", *map(number, own[letter])]
-            for (start, end), own in laws.groupby(["from_h", "to_h"])
-            for letter in "ab"
-        ]
-        parts: list[Table | Image] = [
-            _chart(rows, laws),
-            Table([tr("Depth (mm)"), "n", *periods], depths),
-        ]
-        sections.append(
-            Section(station, parts + [Table(["I = a·t^b", *periods], terms)] * bool(terms))
-        )
-    if layers["idf"]["station"].nunique() > MOST_SERIES:
-        notices = [
-            *notices,
-            tr(
-                "Only the first {count} series are shown. The tables have them all.",
-                count=MOST_SERIES,
-            ),
-        ]
-    return sections_html(
-        tr("IDF curves"),
-        sections,
-        layers,
-        notices,
-        "Mailhot, Talbot (2011), INRS. Mailhot, Bolduc, Talbot (2023), INRS.",
+    laws = layers["power_laws"]
+    sections = (
+        _section(station, rows, laws[laws["station"] == station])
+        for station, rows in layers["idf"].groupby("station")
     )
+    sources = "Mailhot, Talbot (2011), INRS. Mailhot, Bolduc, Talbot (2023), INRS."
+    return sections_html(tr("IDF curves"), sections, layers, notices, sources)
+
+
+def _section(station: str, rows: pd.DataFrame, laws: pd.DataFrame) -> Section:
+    periods = [f"T = {short(period)}" for period in rows["return_period"].unique()]
+    depths = [
+        [_duration(hours), short(own["n"].iloc[0]), *map(number, own["depth_mm"])]
+        for hours, own in rows.groupby("duration_h")
+    ]
+    terms = [
+        [f"{letter}, {_duration(start)} – {_duration(end)}", *map(number, own[letter])]
+        for (start, end), own in laws.groupby(["from_h", "to_h"])
+        for letter in "ab"
+    ]
+    tables = Table([tr("Depth (mm)"), "n", *periods], depths), Table(["I = a·t^b", *periods], terms)
+    return Section(station, [_chart(rows, laws), *(table for table in tables if table.rows)])
 
 
 def _duration(hours: float) -> str:

@@ -11,7 +11,7 @@ from .charts import Image, finish, new_figure
 from .document import PAGE_WIDTH_PX
 from .names import name_of
 from .sections import Section, nearest, sections_html
-from .sheet import Table, short, with_interval
+from .tables import Table, short, with_interval
 
 VARIANT = ["scope", "neighbourhood", "trend"]
 

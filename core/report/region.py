@@ -6,11 +6,10 @@ import pandas as pd
 from ..io.layers import Layers
 from ..language import number, tr
 from ..regional.growth import LAWS, fit_growth
-from .analysis import RIVALS
-from .charts import BLUE, ORANGE, Image, finish, new_figure
+from .charts import BLUE, ORANGE, RIVALS, Image, finish, new_figure
 from .document import PAGE_WIDTH_PX
 from .sections import Section, sections_html
-from .sheet import Table, short
+from .tables import Table, short
 
 
 def region_html(layers: Layers, notices: list[str]) -> str:

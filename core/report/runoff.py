@@ -12,7 +12,7 @@ from .charts import BLUE, ORANGE, Image, finish, new_figure
 from .document import PAGE_WIDTH_PX
 from .names import name_of
 from .sections import Section, sections_html
-from .sheet import Table, short
+from .tables import Table, short
 
 SOURCE_COLOURS = {"observed": "0.25", "simulated": BLUE, "simulated_when_observed": ORANGE}
 

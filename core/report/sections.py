@@ -1,6 +1,6 @@
 """A report that is a plain list of sections, each of charts and tables."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -10,14 +10,14 @@ from ..io.layers import Layers
 from ..language import tr
 from .charts import Image
 from .document import render
-from .sheet import Table
+from .tables import Table
 
-MOST_SECTIONS = 50
+MOST_SECTIONS = 100
 
 
 class Section(NamedTuple):
     title: str
-    parts: list[Table | Image]
+    parts: Sequence[Table | Image | str]
 
 
 def nearest(table: pd.DataFrame, column: str, *wanted: float) -> pd.DataFrame:
@@ -26,7 +26,7 @@ def nearest(table: pd.DataFrame, column: str, *wanted: float) -> pd.DataFrame:
     return table[table[column].isin([values[abs(values - each).argmin()] for each in wanted])]
 
 
-def settings_table(layers: Layers) -> Table:
+def _settings(layers: Layers) -> Table:
     return Table(
         [],
         [[key, value] for key, value in layers["provenance"][["key", "value"]].to_numpy() if value],
@@ -35,8 +35,14 @@ def settings_table(layers: Layers) -> Table:
 
 
 def sections_html(
-    title: str, sections: Iterable[Section], layers: Layers, notices: list[str], sources: str
+    title: str,
+    sections: Iterable[object],
+    layers: Layers,
+    notices: list[str],
+    sources: str,
+    template: str = "sections.html",
 ) -> str:
+    """Each of `sections` is a `Section`, unless another `template` lays them out."""
     shown = list(islice(sections, MOST_SECTIONS + 1))
     if len(shown) > MOST_SECTIONS:
         notices = [*notices, tr("This report shows the first sites. The tables hold them all.")]
@@ -46,10 +52,10 @@ def sections_html(
         else []
     )
     return render(
-        "sections.html",
+        template,
         title=title,
         sections=shown[:MOST_SECTIONS],
         notices=[*warnings, *notices],
-        settings=settings_table(layers),
+        settings=_settings(layers),
         sources=sources,
     )

@@ -2,7 +2,7 @@
 
 import json
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,7 @@ from ..rainfall.idf import RETURN_PERIODS
 from ..regional.descriptors import columns_of
 from . import charts, relief
 from .names import SYMBOLS, climate_name, name_of
+from .tables import Table, short, with_interval
 
 MEASURES = (
     *NEEDED,
@@ -29,16 +30,6 @@ MEASURES = (
 SIMILAR_GAUGES = 5
 
 
-class Table(NamedTuple):
-    header: list[str]
-    rows: list[list[str]]
-    left: int = 1  # how many columns hold words
-
-
-def short(value: float) -> str:
-    return tr("{value:g}", value=float(value))
-
-
 class Sheet:
     def __init__(self, layers: Layers, site_id: str) -> None:
         self.layers = only_site(layers, site_id)
@@ -46,10 +37,8 @@ class Sheet:
         self.basin, self.outlet = self.layers["basins"].iloc[0], self.layers["outlets"].iloc[0]
         self.settings = settings_of(self.layers, self.outlet["run"])
         self.quantiles = self.layers.get("quantiles", pd.DataFrame())
-        self.has_flows, self.has_cover = (
-            bool(len(self.quantiles)),
-            bool(pd.notna(self.basin["forest_pct"])),
-        )
+        self.has_flows = bool(len(self.quantiles))
+        self.has_cover = bool(pd.notna(self.basin["forest_pct"]))
 
     @cached_property
     def workings(self) -> dict[str, Any]:
@@ -315,10 +304,3 @@ def summary(sheets: list[Sheet]) -> Table:
 def _span_pct(percents: pd.Series) -> str:
     ends = (tr("{value:+.1f}", value=float(each)) for each in (percents.min(), percents.max()))
     return " … ".join(dict.fromkeys(ends)) + "\N{NO-BREAK SPACE}%"
-
-
-def with_interval(row: Any) -> list[str]:
-    return [
-        number(row.q_m3s),
-        "–" if pd.isna(row.low_m3s) else f"{number(row.low_m3s, 2)} – {number(row.high_m3s, 2)}",
-    ]

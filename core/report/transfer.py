@@ -10,7 +10,7 @@ from .charts import PALETTE, Image, finish, new_figure
 from .document import PAGE_WIDTH_PX
 from .names import name_of
 from .sections import Section, nearest, sections_html
-from .sheet import Table, short, with_interval
+from .tables import Table, short, with_interval
 
 SHOWN_DONORS = 5
 

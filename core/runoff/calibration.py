@@ -63,10 +63,8 @@ def rmse(simulated: np.ndarray, observed: np.ndarray) -> float:
 def kge(simulated: np.ndarray, observed: np.ndarray) -> float:
     """Gupta et al. (2009)."""
     with np.errstate(all="ignore"):
-        means, spreads = (
-            np.array([simulated.mean(), observed.mean()]),
-            (simulated.std(), observed.std()),
-        )
+        means = np.array([simulated.mean(), observed.mean()])
+        spreads = (simulated.std(), observed.std())
         correlation = ((simulated * observed).mean() - means.prod()) / np.prod(spreads)
         ratios = np.array([correlation, spreads[0] / spreads[1], means[0] / means[1]])
     return float(1 - np.sqrt(np.square(ratios - 1).sum()))

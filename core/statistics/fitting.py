@@ -115,10 +115,8 @@ class Fit:
                 1 / count + special.ndtri(1 / periods) ** 2 / (2 * count - 2)
             )
             return sd * (self.quantiles(periods) if self.law == "LN2" else 1)
-        points, weights = (
-            self.distribution.ppf(special.ndtr(_SCORES)),
-            special.softmax(-(_SCORES**2) / 2),
-        )
+        points = self.distribution.ppf(special.ndtr(_SCORES))
+        weights = special.softmax(-(_SCORES**2) / 2)
         scores, slopes = [], []
         for direction in np.eye(len(self.parameters)):
             # The step is tuned to change the density by a set amount, whatever the unit.

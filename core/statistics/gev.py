@@ -79,10 +79,8 @@ def _simplex(
 ) -> tuple[np.ndarray, float]:
     """Nelder and Mead (1965); scipy's spends far longer in Python than in the likelihood."""
     size = len(start)
-    points, costs = (
-        np.vstack((np.zeros((1, size)), step * np.eye(size))) + start,
-        np.empty(size + 1),
-    )
+    points = np.vstack((np.zeros((1, size)), step * np.eye(size))) + start
+    costs = np.empty(size + 1)
     for index in range(size + 1):
         costs[index] = cost(points[index], values, location, scale, prior)
     for _ in range(1000 * size):

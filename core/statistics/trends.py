@@ -54,11 +54,9 @@ class Trend:
     def quantiles(self, covariates: Covariates, period: float) -> tuple[np.ndarray, np.ndarray]:
         """The quantile at each value of the covariates, and its deviation by the delta method."""
         location, scale = (_design(terms, covariates) for terms in MODELS[self.model][:2])
-        split, shape, log = (
-            location.shape[1],
-            self.coefficients[-1],
-            np.log(-np.log(1 - 1 / period)),
-        )
+        split = location.shape[1]
+        shape = self.coefficients[-1]
+        log = np.log(-np.log(1 - 1 / period))
         spread = np.exp(scale @ self.coefficients[split:-1])
         rise, after, before = (
             -log * special.exprel((shape + step) * log) * spread for step in (0, 1e-5, -1e-5)

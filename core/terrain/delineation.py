@@ -99,10 +99,8 @@ def _climb(
     done, count = 0, len(roots)
     while done < count:
         if count + 8 >= len(cells):
-            cells, distances = (
-                np.concatenate((cells, cells)),
-                np.concatenate((distances, distances)),
-            )
+            cells = np.concatenate((cells, cells))
+            distances = np.concatenate((distances, distances))
         done, count = _gather(
             flow, offsets, lengths, roots, first_root, last_root, cells, distances, done, count
         )

@@ -32,7 +32,7 @@ def frequency(
     intervals. It can also fit a GEV that changes with time or a covariate.
     """
     from ..jobs.frequency import frequency_layers
-    from ..report.analysis import frequency_html
+    from ..report.frequency import frequency_html
 
     layers, analyses, notices = frequency_layers(paths(maxima), options)
     html = partial(frequency_html, analyses)
@@ -48,7 +48,7 @@ def thaw(
     Gives the temperature of January and February thaws, by duration and return period.
     """
     from ..jobs.thaw import thaw_layers
-    from ..report.analysis import thaw_html
+    from ..report.thaw import thaw_html
 
     layers, notices = thaw_layers(paths(temperatures), options)
     settings = {"temperatures": temperatures, **options}

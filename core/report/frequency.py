@@ -1,11 +1,10 @@
-"""The report of a frequency analysis, and that of thaws."""
+"""The report of a frequency analysis."""
 
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps
 from scipy import special
 
 from ..flags import Flag
@@ -13,13 +12,11 @@ from ..io.layers import Layers
 from ..language import later, number, tr
 from ..statistics.fitting import Fit, cunnane
 from ..statistics.hypotheses import LEVEL, Test
-from .charts import BLUE, ORANGE, Image, finish, new_figure
-from .document import PAGE_WIDTH_PX, render
-from .sections import settings_table
-from .sheet import Table, short
+from .charts import BLUE, ORANGE, RIVALS, Image, finish, new_figure
+from .document import PAGE_WIDTH_PX
+from .sections import sections_html
+from .tables import Table, short
 
-MOST_SERIES = 100
-RIVALS = ("#009E73", "#CC79A7", "#E69F00", ORANGE)
 TESTS = {
     "wald_wolfowitz": later("Wald-Wolfowitz: the maxima are independent"),
     "kendall": later("Kendall: there is no trend"),
@@ -144,10 +141,8 @@ class Analysis:
     def paper_chart(self) -> Image:
         """On normal paper: the sample, the recommended law with its band, and its rivals."""
         figure, axes = new_figure(PAGE_WIDTH_PX, 340)
-        values, own = (
-            np.sort(self.chosen.values),
-            pd.DataFrame(self.rows["quantiles"]).query("recommended"),
-        )
+        values = np.sort(self.chosen.values)
+        own = pd.DataFrame(self.rows["quantiles"]).query("recommended")
         longest = max(min(own["return_period"].max(), 1000), 2 * len(values))
         scores = np.linspace(special.ndtri(0.3 / len(values)), -special.ndtri(1 / longest), 80)
         own = own[own["return_period"] <= longest]
@@ -206,72 +201,14 @@ class Analysis:
 
 
 def frequency_html(analyses: list[Analysis], layers: Layers, notices: list[str]) -> str:
-    return _page(
-        tr("Frequency analysis"),
-        layers,
-        notices,
-        analyses=analyses[:MOST_SERIES],
-        thaws=[],
-        left_out=len(analyses) > MOST_SERIES,
+    sources = "Perreault et al. (1996), INRS. Jourdain, Ouarda (2006), INRS. " + tr(
+        "The GEV has Hosking's sign: a negative k is a heavy tail. Positions are Cunnane's. "
+        "The intervals assume that the law is the right one."
     )
-
-
-def thaw_html(layers: Layers, notices: list[str]) -> str:
-    stations = list(layers["quantiles"].groupby("station", sort=False))
-    thaws = [(station, *_thaw(rows)) for station, rows in stations[:MOST_SERIES]]
-    return _page(
-        tr("Winter thaws"),
-        layers,
-        notices,
-        analyses=[],
-        thaws=thaws,
-        left_out=len(stations) > MOST_SERIES,
-    )
-
-
-def _thaw(quantiles: pd.DataFrame) -> tuple[float, Table, Image]:
-    figure, axes = new_figure(PAGE_WIDTH_PX, 320)
-    colours = colormaps["viridis"](np.linspace(0, 0.9, quantiles["return_period"].nunique()))
-    for colour, (period, rows) in zip(colours, quantiles.groupby("return_period"), strict=True):
-        axes.plot(
-            rows["duration_h"] / 24,
-            rows["value"],
-            "o-",
-            color=colour,
-            ms=3.5,
-            label=tr("{count} years", count=short(period)),
-        )
-    axes.legend(frameon=False, fontsize=8, ncols=2)
-    table = [
-        [
-            short(hours / 24),
-            rows["law"].iloc[0],
-            number(10 * rows["trend_c_per_year"].iloc[0], 2),
-            *(tr("{value:.1f}", value=value) for value in rows["value"]),
-        ]
-        for hours, rows in quantiles.groupby("duration_h")
-    ]
-    header = [
-        tr("Days"),
-        tr("Law"),
-        tr("Trend (°C a decade)"),
-        *(f"T = {short(each)}" for each in quantiles["return_period"].unique()),
-    ]
-    return (
-        quantiles["year"].max(),
-        Table(header, table, 2),
-        finish(figure, axes, tr("Days"), tr("Mean daily maximum (°C)")),
-    )
-
-
-def _page(title: str, layers: Layers, notices: list[str], **parts: object) -> str:
-    return render(
-        "frequency.html",
-        title=title,
-        notices=notices,
-        settings=settings_table(layers),
-        most=MOST_SERIES,
-        **parts,
+    # Each series shows its own warnings.
+    settings = {"provenance": layers["provenance"]}
+    return sections_html(
+        tr("Frequency analysis"), analyses, settings, notices, sources, "frequency.html"
     )
 
 
