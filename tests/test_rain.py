@@ -48,6 +48,15 @@ def test_gumbel_power_laws_and_mark_ups_by_hand(tmp_path):
     assert "data:image" in (tmp_path / "out/report.html").read_text("utf-8")
 
 
+@pytest.mark.parametrize("header", ["rainfall (in)", "depth_in", "Max (inches)", "value,unit"])
+def test_maxima_in_inches_are_converted(tmp_path, header):
+    unit = ",in" * ("unit" in header)
+    rows = [f"{2000 + year},1,{depth / 25.4}{unit}" for year, depth in enumerate(ONE_HOUR)]
+    (file := tmp_path / "rain.csv").write_text("\n".join([f"year,duration_h,{header}", *rows]))
+    century = exutoire.idf(file)["idf"].query("return_period == 100")
+    assert century["depth_mm"].tolist() == approx([CENTURY], rel=1e-4)
+
+
 def test_several_stations_share_a_growth_curve(tmp_path):
     result = exutoire.idf(
         maxima_table(tmp_path / "rain.csv", ("A", "B", "C")), out=tmp_path / "out"

@@ -1,5 +1,6 @@
 """Records as the agencies write them, their maxima, and thaws."""
 
+import calendar
 import sqlite3
 from contextlib import closing
 
@@ -12,7 +13,7 @@ from scipy import stats
 
 import exutoire
 from exutoire import ExutoireError
-from exutoire.io.series import Wanted, read_records
+from exutoire.io.series import Wanted, read_records, station_among
 
 CEHQ = """Ministère de l'Environnement
 Station:        012345         Exemple - au pont
@@ -24,6 +25,7 @@ Station        Date                Débit (m³/s)   Remarque
 012345         2020/03/25{0}          2.5         E J
 012345         2020/03/26{0}
 """
+MONTHS = " ID,PARAM,TYPE,YEAR,DD," + ",".join(f"{name},SYM" for name in calendar.month_abbr[1:])
 # Made-up values in each layout: 1.5 on 24 March 2020, then 2.5 with a code.
 LAYOUTS = {
     "cehq": (CEHQ.format(""), "012345", "E J"),
@@ -32,6 +34,39 @@ LAYOUTS = {
         "02X,1,2020/03/24,1.5,\n02X,1,2020/03/25,2.5,B\n02X,2,2020/03/25,99,\n",
         "02X",
         "B",
+    ),
+    "months_across": (
+        "Daily Discharge (m3/s) (PARAM = 1) and Daily Water Level (m) (PARAM = 2)\n"
+        f"{MONTHS}\n02X,1,1,2020,24,,,,,1.5\n02X,1,1,2020,25,,,,,2.5,B{',' * 18}\n"
+        f"{MONTHS}\n02X,2,8,2020,25,,,,,99,{',' * 18}\n",
+        "02X",
+        "B",
+    ),
+    "day_of_year": (
+        " ID,PARAM,YEAR,DD,Value,SYM\n02X,1,2020,84,1.5,\n02X,1,2020,85,2.5,B\n",
+        "02X",
+        "B",
+    ),
+    "datamart": (
+        " ID,Date,Water Level / Niveau d'eau (m),Grade,Symbol / Symbole,QA/QC,"
+        "Discharge / Débit (cms),Grade,Symbol / Symbole,QA/QC\n"
+        "02X,2020-03-24T23:55:00-05:00,9,,,1,1.5,,,1\n02X,2020-03-25T00:00:00-05:00,9,,,1,2.5,,B,1\n",
+        "02X",
+        "B",
+    ),
+    "real_time_level": (
+        "Real-time data - subject to revision\n\n02X,A\nDescription of parameters:\n"
+        "46,Water level (unit values),m\n\nDate (EST),Parameter ,Value (m),Approval,Grade\n"
+        "2020-03-24 23:55:00,46,1.5,Provisional,\n2020-03-25 00:00:00,46,2.5,Provisional,\n",
+        "record",
+        "",
+    ),
+    "eccc_fr_older": (
+        '"Nom de la Station","A"\n"Identification Climat","70X"\n\n"Légende"\n"M","Manquante"\n\n'
+        '"Date/Heure","Pluie tot. (mm)","Précip. tot. (mm)","Précip. tot. Indicateur"\n'
+        '"2020-03-24","0,0","1,5",""\n"2020-03-25","0,0","2,5","E"\n"2020-03-26","9,9","9,9","A"\n',
+        "70X",
+        "E",
     ),
     "service": (
         " ID,Date,Parameter/Paramètre,Value/Valeur,Symbol/Symbole\n"
@@ -80,10 +115,109 @@ def test_layouts(tmp_path, layout):
     )
 
 
-def test_cehq_position_and_instantaneous_values(tmp_path):
-    text = CEHQ.format(" 00:15").replace("03/25 00:15", "03/24 00:30")
+@pytest.mark.parametrize("gap", [" ", "  "])
+def test_cehq_position_and_instantaneous_values(tmp_path, gap):
+    text = CEHQ.format(f"{gap}00:15").replace(f"03/25{gap}00:15", f"03/24{gap}00:30")
     (record,) = read(tmp_path, text)
     assert (record.kind, record.position) == ("instantaneous", approx((-72.26, 46.5)))
+
+
+def test_cehq_levels_with_no_basin(tmp_path):
+    text = CEHQ.format("").replace("Débit (m³/s)", "Niveau (m)").replace("Bassin versant", "")
+    (record,) = read(tmp_path, text)
+    assert (record.variable, record.unit, record.values.tolist()) == ("level", "m", [1.5, 2.5])
+
+
+# A header, then a year's rows: its greatest flow is {q}; 7 is a level and 0.5 a minimum.
+ANNUAL = {
+    "site_peaks": (
+        " ID,PARAM,Year,TIMEZONE,HH:MM,MM--DD,MAX,SYM,HH:MM,MM--DD,MIN,SYM",
+        "02X,1,{year},EST,05:00,04--13,{q},B,06:00,08--01,0.5,E\n02X,2,{year},EST,,,7,,,,,",
+    ),
+    "site_daily_extremes": (
+        " ID,PARAM,Year,MM--DD,MAX,SYM,MM--DD,MIN,SYM",
+        "02X,1,{year},04--13,{q},B,08--01,0.5,E\n02X,2,{year},04--13,7,,,,",
+    ),
+    "service_peaks": (
+        " ID,Parameter/Paramètre,Date,Timezone/Fuseau horaire,Type/Catégorie,Value/Valeur",
+        "02X,discharge/débit,{year}-04-13 05:00,EST,maximum,{q}\n"
+        "02X,discharge/débit,{year}-08-01 06:00,EST,minimum,0.5\n"
+        "02X,water level/niveau,{year}-04-13 05:00,EST,maximum,7",
+    ),
+    "geomet_undated_peaks": (
+        "STATION_NUMBER,IDENTIFIER,DATA_TYPE_EN,DATE,PEAK_CODE_EN,PEAK,UNITS_EN",
+        "02X,02X.{year}.discharge-debit.maximum-maximale,Discharge,,Maximum,{q},\n"
+        "02X,02X.{year}.discharge-debit.minimum-minimale,Discharge,{year}-08-01,Minimum,0.5,\n"
+        "02X,02X.{year}.level-niveaux.maximum-maximale,Water Level,,Maximum,7,in metres",
+    ),
+}
+
+
+@pytest.mark.parametrize("layout", ANNUAL)
+def test_annual_downloads_give_their_greatest_flows_alone(tmp_path, layout):
+    header, rows = ANNUAL[layout]
+    flows = {year: 100 + (year * 7) % 31 for year in range(2001, 2013)}
+    lines = [header, *(rows.format(year=year, q=q) for year, q in flows.items())]
+    (file := tmp_path / "annual.csv").write_text("\n".join(lines), "utf-8-sig")
+    found = exutoire.frequency(file, laws="NO", return_periods="2")["quantiles"]
+    assert found[["station", "variable", "duration_h", "value"]].to_numpy().tolist() == [
+        ["02X", "flow", 24 * ("daily" in layout), approx(np.mean([*flows.values()]))]
+    ]
+
+
+def test_eccc_rain_of_several_days_is_no_days_rain(tmp_path):
+    days = {"12.0": "", "0.0": "C", "80.0": "A", "0.00": "L", "60.0": "F", "0": "T", "": "M"}
+    (file := tmp_path / "daily.csv").write_text(
+        "Climate ID,Date/Time,Total Rain (mm),Total Rain Flag,Total Precip (mm),Total Precip Flag\n"
+        + "".join(
+            f"70X,2020-07-0{day},{depth},{flag},{depth},{flag}\n"
+            for day, (depth, flag) in enumerate(days.items(), 1)
+        )
+    )
+    for column in (None, "Total Rain (mm)"):
+        (record,), notices = read_records([str(file)], Wanted(column))
+        assert (record.values.tolist(), record.codes.tolist()) == ([12, 0], ["", "T"])
+        assert "of the 2 is 80, in row 4" in notices[-1]
+
+
+def test_usgs_words_are_gaps_or_dry_beds(tmp_path):
+    words = ["Ice", "Dry", "***", "Pr", "ZFl", "Eqp", "100"]
+    text = "agency_cd\tsite_no\tdatetime\t1_00060_00003\n5s\t15s\t20d\t14n\n" + "".join(
+        f"USGS\t01234567\t2020-07-0{day}\t{word}\n" for day, word in enumerate(words, 1)
+    )
+    assert read(tmp_path, text)[0].values.tolist() == approx([0, 0, 2.8316847])
+
+
+@pytest.mark.parametrize("unit", ["ft^3/s", ""])
+def test_the_usgs_api_gives_daily_mean_flows(tmp_path, unit):
+    rows = [f"00060,00001,900,{unit}", f"00060,00003,100,{unit}", "00065,00003,7,ft"]
+    (record,) = read(
+        tmp_path,
+        "x,y,time_series_id,monitoring_location_id,time,parameter_code,statistic_id,value,"
+        "unit_of_measure\n" + "".join(f"-72,44,a,USGS-01234567,2020-03-24,{row}\n" for row in rows),
+    )
+    assert (record.station, record.position) == ("01234567", (-72, 44))
+    assert record.values.tolist() == approx([2.8316847])
+
+
+def test_the_usgs_api_gives_peaks_as_its_rdb_does(tmp_path):
+    (file := tmp_path / "peaks.csv").write_text(
+        "monitoring_location_id,parameter_code,unit_of_measure,value,time,water_year,year,month,"
+        "day,time_of_day,peak_since,qualifier\n"
+        """USGS-01,00060,ft^3/s,900,1900-01-01,1900,1900,,,,,"['MONTHUNKNOWN', 'HISTORIC']"\n"""
+        "USGS-01,00060,ft^3/s,100,2000-11-02,2001,2000,11,2,,,['GREATERTHAN']\n"
+        "USGS-01,00065,ft,7,2000-11-02,2001,2000,11,2,,,\n"
+    )
+    result = exutoire.maxima(file)
+    found = result["maxima"][["year", "value", "codes"]].to_numpy().tolist()
+    assert found == [[2001, approx(2.8316847), "8"]]
+    assert "as they stand: 1" in result.notices[0]
+
+
+def test_a_station_is_found_without_its_zeros():
+    stations = ["030425", "7", "01", "001", "02X"]
+    names = ["30425", "007", "01", "1", "2X"]
+    assert [station_among(name, stations) for name in names] == ["030425", "7", "01", "1", "2X"]
 
 
 def test_usgs_peaks_are_by_water_year_in_cubic_metres_with_their_codes(tmp_path):
@@ -138,6 +272,8 @@ def test_hydat_takes_peak_flows_not_levels_or_minima(tmp_path):
         ("date,flow\n2020-02-30,1\n", "not a date"),
         ("date,flow\n2020-02-03,1\n2020-02-03,2\n", "two different values"),
         ("date,flow\n2020-02-03,abc\n", "Write a number"),
+        (" ID,PARAM,MM--YYYY,Value\n02X,1,03--2020,1\n", "monthly means"),
+        (" ID,PARAM,YEAR,DD,Value,SYM\n02X,1,2021,366,1,\n", "not a date"),
         ("date,a,b\n2020-02-03,1,2\n", "--column"),
     ],
 )

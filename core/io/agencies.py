@@ -11,13 +11,14 @@ import pandas as pd
 
 from ..errors import ExutoireError
 from ..statistics.maxima import Record
+from .downloads import water_survey_table
 from .files import read_text
 from .tables import Aliases, Table, check_size, is_workbook, make_table, starts_with
 
 MOST_STATIONS = 500  # read from HYDAT without being named
 # Whatever stands between the date and the remarks is the value, so that none is read in part.
 _CEHQ_ROW = re.compile(
-    r"(\d\w*+)\s++(\d++[-/]\S++(?:\s\d\d?:\d\d(?::\d\d)?)?)\s*+((?:[-\d.,]\S*+\s*+)*+)(.*)"
+    r"(\d\w*+)\s++(\d++[-/]\S++(?:\s++\d\d?:\d\d(?::\d\d)?)?)\s*+((?:[-\d.,]\S*+\s*+)*+)(.*)"
 )
 _ANGLE = r"(-?\d{1,3})\D{1,4}(\d\d?)' *(\d\d?(?:\.\d+)?)"
 
@@ -31,13 +32,13 @@ def text_table(path: str, aliases: Aliases) -> Table | None:
     # One that a spreadsheet has cut into columns is a plain table.
     if (
         re.search("^Station:", head, re.MULTILINE)
-        and "Bassin versant" in head
+        and re.search(r"Bassin versant|^Station +Date", head, re.MULTILINE)
         and not re.search("^Station[;,]", head, re.MULTILINE)
     ):
         return _cehq(path, text, aliases)
     if "\nagency_cd\t" in f"\n{text}":
         return _rdb(path, text, aliases)
-    return None
+    return water_survey_table(path, text, aliases)
 
 
 def _cehq(path: str, text: str, aliases: Aliases) -> Table:

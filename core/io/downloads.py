@@ -17,6 +17,7 @@ PARAMETERS = {
     "level": r"2|46|3|0*65|(water_)?level.*",
     "precipitation": r"0*45",
 }
+_USGS_UNITS = {"60": "ft³/s", "65": "ft", "45": "in"}
 # The qualifiers of the USGS's OGC API, as the codes of its RDB files.
 _PEAK_CODES = {
     "MAXDAILYMEAN": "1", "ESTIMATED": "2", "DAMFAILURE": "3", "LESSTHAN": "4",
@@ -100,6 +101,11 @@ def _daily_maxima(lines: list[Line]) -> Iterator[Line]:
 def parameter_of(row: Row) -> str:
     code = plain(row.text("parameter"))
     return next((name for name, pattern in PARAMETERS.items() if re.fullmatch(pattern, code)), "")
+
+
+def stated_unit(row: Row) -> str:
+    """A request to the USGS may leave out the unit, which its parameter's code implies."""
+    return row.text("unit") or _USGS_UNITS.get(row.text("parameter").lstrip("0"), "")
 
 
 def one_series(table: Table) -> Table:

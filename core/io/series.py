@@ -1,7 +1,7 @@
 """Records of flow or weather, from the agencies' files or plain tables, recognised by content."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -12,6 +12,7 @@ from ..errors import ExutoireError
 from ..language import tr
 from ..statistics.maxima import Record
 from . import agencies
+from .downloads import one_series
 from .series_tables import COLUMNS, records_of
 from .tables import Table, has_figures, read_table
 
@@ -39,7 +40,7 @@ def series_table(path: str) -> Table:
                     path=path,
                     column="station",
                 )
-    return table
+    return one_series(table)
 
 
 def read_records(
@@ -83,6 +84,14 @@ def check_stations(wanted: Iterable[str], found: Iterable[str]) -> None:
             "The files have no values for station {names}. Check its number.",
             names=", ".join(absent),
         )
+
+
+def station_among(name: str, stations: Collection[str]) -> str:
+    """The station that a number means, though a spreadsheet has dropped the zeros of either."""
+    if name in stations or not name.isdecimal():
+        return name
+    alike = {each for each in stations if each.lstrip("0") == name.lstrip("0")}
+    return alike.pop() if len(alike) == 1 else name
 
 
 def _renumbered(records: list[Record], notices: list[str]) -> list[Record]:

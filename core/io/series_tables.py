@@ -12,6 +12,7 @@ from ..statistics.maxima import Record
 from ..text import plain
 from .characteristics import LATITUDE_NAMES, LONGITUDE_NAMES, check_order
 from .dates import parse_dates
+from .downloads import parameter_of, stated_unit
 from .tables import Row, Table, check_single
 
 CUBIC_FOOT_M3 = 0.3048**3
@@ -77,7 +78,7 @@ VARIABLES = {
     ),
     "precipitation": (
         r"(total_precip(itation)?|precip(itations?)?(_tot(ales?)?|_amount)?|hauteur_de_precip|pcp"
-        r"|prcp|pr|pluie|rain(fall)?)(_mm|_in|_inches|_po)?|depth_mm",
+        r"|prcp|pr|pluie(_tot)?|(total_)?rain(fall)?)(_mm|_in|_inches|_po)?|depth_mm",
         "mm",
     ),
     "temperature": (
@@ -101,10 +102,14 @@ _USUAL_UNITS = {
     "°C": "(deg_?)?c|celsius",
     "m": "m|(in_)?met(re|er)s?(_to_.*)?",
 }
-PARAMETERS = {"flow": r"1|47|6|0*60|flow|discharge.*", "level": r"2|46|3|(water_)?level.*"}
 MISSING_MARKS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999)
 # In place of a value.
-USGS_WORDS = ("ice", "eqp", "ssn", "dis", "bkw", "mnt", "rat", "fld", "dry", "zfl", "")
+USGS_WORDS = ("ice", "eqp", "ssn", "dis", "bkw", "mnt", "rat", "fld", "pr", "")
+USGS_ZEROS = ("dry", "zfl")
+USGS_DOUBTFUL_PEAKS = {"1", "4", "6", "8", "C"}
+# ECCC's flags for the rain of several days, and for the days whose own rain is not known.
+ACCUMULATED, UNMEASURED = ("A", "F"), ("C", "L")
+_RAIN_ALONE = ("total_rain", "pluie_tot")
 
 
 def value_column(
@@ -120,7 +125,8 @@ def value_column(
             (name for name, (pattern, _) in VARIABLES.items() if re.fullmatch(pattern, column)),
             column,
         )
-        for column in table.columns
+        # ECCC's rain alone comes before its precipitation, which is the one wanted.
+        for column in sorted(table.columns, key=lambda name: name.startswith(_RAIN_ALONE))
     }
     if asked:
         wanted = plain(asked)
@@ -133,6 +139,8 @@ def value_column(
         return column, meanings[column]
     if table.has("value"):
         return "value", "value"
+    if table.has("parameter", "value_m"):  # the Water Office's levels in real time
+        return "value_m", "value"
     known = [
         column for variable in variables for column in meanings if meanings[column] == variable
     ]
@@ -161,8 +169,9 @@ def has_dates(table: Table) -> bool:
 
 
 def position_in(table: Table, row: Row) -> tuple[float, float] | None:
-    # GeoMet calls them x and y.
-    for names in (("lon", "lat"), *([("x", "y")] if table.has("name") else [])):
+    # GeoMet and the USGS call them x and y.
+    is_api = table.has("name") or table.has("time_series_id")
+    for names in (("lon", "lat"), *([("x", "y")] if is_api else [])):
         longitude, latitude = map(row.number, names)
         if longitude is not None and latitude is not None:
             check_order(row, longitude, latitude)
@@ -181,28 +190,21 @@ def records_of(
     if not has_dates(table):
         table.require("date")
     column, variable = value_column(table, asked, variables, notices)
-    rows, is_peaks = table.rows, column == "peak_va" or table.has("peak_code_en")
-    if table.has("peak_code_en"):
-        rows = [row for row in rows if plain(row.text("peak_code_en")) == "maximum"]
-    if table.has("parameter"):
-        for name, pattern in PARAMETERS.items():
-            if own := [row for row in rows if re.fullmatch(pattern, plain(row.text("parameter")))]:
-                rows, variable = own, name
-                break
-    pairs = [(row, value) for row in rows if (value := _value(row, column)) is not None]
+    variable = parameter_of(table.rows[0]) or variable
+    is_peaks = column == "peak_va" or table.has("peak_code_en")
+    code_column = next((name for name in table.columns if name in _code_names(column)), "code")
+    pairs = [(row, value) for row in table.rows if (value := _value(row, column)) is not None]
+    if variable == "precipitation" and code_column.endswith(("_flag", "_indicateur")):
+        pairs = _measured(pairs, code_column, notices)
     times = times_of(table, [row for row, _ in pairs], order, is_peaks)
 
-    by_station, head = (
-        defaultdict(list),
-        {plain(cells[0]): cells[1] for cells in table.preamble if len(cells) > 1},
-    )
+    by_station, stated = defaultdict(list), _stated(table)
     for index, (row, _) in enumerate(pairs):
         by_station[row.text("station")].append(index)
-    code_column = next((name for name in table.columns if name in _code_names(column)), "code")
     records = []
     for station, indices in by_station.items():
         last, own_times = pairs[indices[-1]][0], times[indices]
-        units = {pairs[index][0].text("unit") for index in indices} - {""}
+        units = {stated_unit(pairs[index][0]) for index in indices} - {""}
         source_unit, unit, zero, factor = unit_of(table.path, column, variable, units)
         values = (np.array([pairs[index][1] for index in indices]) - zero) * factor
         if variable == "precipitation" and values.min() < 0:
@@ -212,17 +214,10 @@ def records_of(
                 path=table.path,
             )
         per_day = len(np.unique(own_times)) / len(np.unique(own_times.astype("M8[D]")))
-        stated = Row(
-            table.path,
-            0,
-            head | {"lon": head.get("longitude_dd", ""), "lat": head.get("latitude_dd", "")},
-        )
         records.append(
             Record(
-                station=_station(
-                    station or head.get("climate_identifier") or Path(table.path).stem, table
-                ),
-                name=last.text("name") or head.get("station_name", ""),
+                station=_station(station or stated.text("station") or Path(table.path).stem, table),
+                name=last.text("name") or stated.text("name"),
                 position=position_in(table, last) or position_in(table, stated),
                 variable=variable,
                 unit=unit,
@@ -234,10 +229,54 @@ def records_of(
                     [_code(pairs[index][0].text(code_column)) for index in indices], object
                 ),
                 area_km2=stated.number("drainage_area_km2"),
-                regulated="regulated" in head,
+                regulated="regulated" in stated.cells,
             )
         )
+        if is_peaks and source_unit == "ft³/s":
+            notices += _doubtful_peaks(records[-1])
     return records
+
+
+def _stated(table: Table) -> Row:
+    """What the rows above the header say of the station."""
+    head = {plain(cells[0]): cells[1] for cells in table.preamble if len(cells) > 1}
+    names = {
+        "station": ("climate_identifier", "identification_climat"),
+        "name": ("station_name", "nom_de_la_station"),
+        "lon": ("longitude_dd",),
+        "lat": ("latitude_dd",),
+    }
+    found = {key: next(filter(None, map(head.get, own)), "") for key, own in names.items()}
+    return Row(table.path, 0, head | found)
+
+
+def _measured(
+    pairs: list[tuple[Row, float]], flag: str, notices: list[str]
+) -> list[tuple[Row, float]]:
+    if gathered := [pair for pair in pairs if pair[0].text(flag) in ACCUMULATED]:
+        row, value = max(gathered, key=lambda pair: pair[1])
+        notices.append(
+            tr(
+                "{path}: amounts accumulated over several steps (flags A and F) count as missing. "
+                "The largest of the {count} is {value:g}, in row {line}; it may hide a maximum.",
+                path=row.path,
+                count=len(gathered),
+                value=value,
+                line=row.line,
+            )
+        )
+    return [pair for pair in pairs if pair[0].text(flag) not in ACCUMULATED + UNMEASURED]
+
+
+def _doubtful_peaks(record: Record) -> list[str]:
+    count = sum(bool(USGS_DOUBTFUL_PEAKS & set(codes.split(","))) for codes in record.codes)
+    notice = tr(
+        "{station}: peaks that the USGS codes as a daily mean (1), a bound (4, 8), regulated (6) "
+        "or urban (C) are taken as they stand: {count}. Check their codes in maxima.csv.",
+        station=record.station,
+        count=count,
+    )
+    return [notice] if count else []
 
 
 def unit_of(
@@ -252,6 +291,8 @@ def unit_of(
                 re.search(f"(^|_)({pattern})$", column) or re.fullmatch(pattern, plain(own))
             ):
                 return source, unit, zero, factor
+        if not (usual or own) and (length := re.search("_(in|inch(es)?|po|cm)$", column)):
+            own = length[1]  # so that it is not taken for mm, if it turns out to be rain
         if not (usual and plain(own)) or re.fullmatch(_USUAL_UNITS[usual], plain(own)):
             return usual or own, usual or own, 0, 1
     raise ExutoireError(
@@ -263,8 +304,8 @@ def unit_of(
 
 
 def _value(row: Row, column: str) -> float | None:
-    if "00060" in column and plain(row.text(column)) in USGS_WORDS:
-        return None
+    if "00060" in column and (word := plain(row.text(column))) in USGS_WORDS + USGS_ZEROS:
+        return 0.0 if word in USGS_ZEROS else None
     value = row.number(column) if row.text(column) else None
     return None if value in MISSING_MARKS else value
 
