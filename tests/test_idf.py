@@ -72,12 +72,29 @@ def test_an_eccc_file(tmp_path, encoding):
     assert [flag.code for flag in curves.flags_at(10 / 60)] == ["idf_extrapolated"]
 
 
-@pytest.mark.parametrize("text", [noaa(), noaa("millimeters", "")])
+@pytest.mark.parametrize(
+    "text",
+    [noaa(), noaa("millimeters", ""), noaa().replace("ARI (years):, 2,100", "AEP:, '1/2,'1/100")],
+)
 def test_a_noaa_table_is_fitted_from_1_to_48_hours(tmp_path, text):
     (file := tmp_path / "noaa.csv").write_text(text, "cp1252")
     curves = read_idf(str(file))
     assert curves.intensity_mm_h(9, YEARS, fitted=True) == approx([25.4 / 3, 50.8 / 3])
     assert curves.position == (-72.5, 44.5)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        noaa().replace("\nby", "ESTIMATES AT UPPER BOUND OF 90% CONFIDENCE INTERVAL\nby"),
+        "Point precipitation frequency estimates (millimeters/hour)\n"
+        "by duration for ARI (years):, 2,100\n60-min:, 25,51\n24-hr:, 2,5\n2-day:, 1,3\n",
+    ],
+)
+def test_noaa_bounds_and_whole_millimetres_an_hour_are_refused(tmp_path, text):
+    (file := tmp_path / "noaa.csv").write_text(text, "cp1252")
+    with pytest.raises(ExutoireError, match="estimates of precipitation depth"):
+        read_idf(str(file))
 
 
 @pytest.mark.parametrize(

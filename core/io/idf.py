@@ -154,6 +154,14 @@ def _noaa(grid: list[list[str]], file_name: str) -> idf.Idf:
     if max(durations_h) < 48 or len(periods) < sum(map(bool, above[-1][1:])):
         raise ValueError(file_name)
     unit = _search(r"estimates \((inches|millimeters|mm)(/h\w*)?\)", head)
+    # In whole mm/h, the intensities of a day's rain have hardly one figure.
+    is_rounded = unit[2] and not (np.array(rows) % 1).any()
+    if is_rounded or re.search(r"\bat (upper|lower) bound", head, re.IGNORECASE):
+        raise ExutoireError(
+            "{path} holds confidence bounds or rounded intensities. Download the estimates of "
+            "precipitation depth.",
+            path=file_name,
+        )
     values = np.array(rows) * (25.4 if unit[1] == "inches" else 1)
     intensities = values if unit[2] else values / np.array(durations_h)[:, None]
     curves = idf.from_table(
