@@ -12,6 +12,7 @@ from pytest import approx
 
 import exutoire
 from exutoire import ExutoireError
+from exutoire.io.netcdf import _runs
 from exutoire.runoff.members import member_named
 
 SYNTHETIC = ROOT / "sample_data" / "ensemble"
@@ -134,6 +135,85 @@ def test_the_atlass_indicators_are_refused(tmp_path):
             exutoire.ensemble(path)
 
 
+@needs_real_data
+def test_the_atlass_members_differ_and_share_their_global_models_votes():
+    """Its 63 climates come from 27 global models and EC-EARTH, which only drives regional ones."""
+    archive, members = zipfile.ZipFile(REAL / "ensemble" / "deltas.zip"), []
+    for name in (name for name in archive.namelist() if name.endswith(".nc")):
+        with netCDF4.Dataset("member.nc", memory=archive.read(name)) as dataset:
+            [(found, _)] = _runs(name, dataset, set())
+            assert member_named(dataset.getncattr("cat:id")).model == found.model
+        members.append(found)
+    assert (len(set(members)), len({each.model for each in members})) == (6 * 63, 28)
+
+
+def simulated(path, name, axis, ids, labels, form="NETCDF4", **attributes):
+    """Floods rise by 10 % at the first place along the axis, and by 30 % at the second."""
+    with netCDF4.Dataset(path, "w", format=form) as dataset:
+        dataset.setncatts(attributes)
+        dataset.createDimension("time", len(DAYS))
+        dataset.createDimension(axis, 2)
+        time = dataset.createVariable("time", "f8", "time")
+        time.units, time[:] = "days since 2001-01-01", np.arange(len(DAYS))
+        dataset.createVariable(ids, type(labels[0]) if form == "NETCDF4" else "i4", axis)[:] = (
+            np.array(labels)
+        )
+        dataset.createVariable(name, "f4", ("time", axis))[:] = np.c_[flows(1.1), flows(1.3)]
+    return path
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("q_sim", "nbasins", "basin_name"),  # Raven
+        ("debit_aval", "troncon", "idtroncon"),  # HYDROTEL
+        ("q", "subbasin_id", "subbasin_id"),  # xhydro
+        ("flow", "rivid", "rivid"),
+    ],
+)
+def test_the_reaches_of_other_programs_are_not_pooled(tmp_path, names):
+    path = simulated(tmp_path / "M_rcp85.nc", *names, ["17", "42"])
+    found = summer(exutoire.ensemble(path, **DECADES)).set_index("station")["change_pct"]
+    assert found.to_dict() == approx({"17": 10, "42": 30}, abs=1e-3)
+
+
+def test_regional_runs_share_the_vote_of_their_driver_in_each_scenario(tmp_path):
+    regional = {"cat:driving_model": "CCCma-CanESM2", "cat:source": "CRCM5"}
+    for name, attributes in {
+        "a": {"cat:source": "CanESM2"},
+        "b": regional | {"cat:institution": "OURANOS", "cat:domain": "QC-22"},
+        "c": regional | {"cat:institution": "UQAM", "cat:domain": "QC-44"},
+    }.items():
+        labels = ["rcp45", "rcp85"]
+        simulated(tmp_path / f"{name}.nc", "q", "scenario", "scenario", labels, **attributes)
+    found = summer(exutoire.ensemble(tmp_path, **DECADES))
+    assert found[["scenario", "models", "members", "change_pct"]].to_numpy().tolist() == [
+        ["rcp45", 1, 3, approx(10, abs=1e-3)],
+        ["rcp85", 1, 3, approx(30, abs=1e-3)],
+    ]
+
+
+def test_of_percentiles_only_the_median_is_taken(tmp_path):
+    axis = ["percentile"] * 2
+    path = simulated(tmp_path / "M_rcp85.nc", "Dis", *axis, [10, 50])
+    assert summer(exutoire.ensemble(path, **DECADES))["change_pct"].tolist() == approx([30])
+    with pytest.raises(ExutoireError, match="not the 50th"):
+        exutoire.ensemble(simulated(path, "Dis", *axis, [10, 90]), **DECADES)
+
+
+@pytest.mark.parametrize("form", ["NETCDF4", "NETCDF3_CLASSIC"])
+def test_accents_in_a_path_that_the_library_cannot_open(tmp_path, monkeypatch, form):
+    path = simulated(tmp_path / "a.nc", "q", "station", "station", [1, 2], form)
+    opener = netCDF4.Dataset
+
+    def as_on_windows(name, **options):
+        return opener(str(name).encode().decode("cp1252"), **options)
+
+    monkeypatch.setattr(netCDF4, "Dataset", as_on_windows)
+    found = summer(exutoire.ensemble(path.rename(tmp_path / "Chaudière.nc"), workers=1, **DECADES))
+    assert found["change_pct"].tolist() == approx([10, 30], abs=1e-3)
+
+
 def test_a_classic_netcdf_with_time_first_members_and_gaps(tmp_path):
     with netCDF4.Dataset(tmp_path / "a.nc", "w", format="NETCDF3_CLASSIC") as dataset:
         for name, size in {"time": len(DAYS), "realization": 2, "station": 2, "letter": 10}.items():
@@ -196,6 +276,11 @@ def test_results_of_simulate_in_a_historical_and_a_future_part(tmp_path):
         ("CanESM2_rcp85_r2i1p1", ("CanESM2", "r2i1p1", "rcp85")),
         ("MPI-ESM1-2-HR SSP5-8.5", ("MPI-ESM1-2-HR", "", "ssp585")),
         ("rcp4.5_GFDL", ("GFDL", "GFDL", "rcp45")),
+        ("CNRM-CERFACS-CNRM-CM5_rcp45_r1", ("CNRM-CM5", "r1", "rcp45")),
+        ("IPSL-IPSL-CM5A-MR_rcp45", ("IPSL-CM5A-MR", "", "rcp45")),
+        ("MIROC-ESM_rcp45", ("MIROC-ESM", "", "rcp45")),
+        ("P_CMIP5_CMIP5_I_M1.1_rcp45_r1", ("M1-1", "P_CMIP5_CMIP5_I_M1.1 r1", "rcp45")),
+        ("CMIP5_CORDEX_NCC-M_I_R_rcp45_r1", ("M", "CMIP5_CORDEX_NCC-M_I_R r1", "rcp45")),
         ("history", ("history", "", "unnamed")),
     ],
 )

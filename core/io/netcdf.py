@@ -1,5 +1,6 @@
 """Simulated flows in NetCDF, as the Québec hydroclimatic atlas and the CF conventions have them."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -13,16 +14,26 @@ from ..runoff.members import SCENARIO, Member, member_named
 from .tables import starts_with
 
 MOST_REACHES, REACHES_AT_ONCE = 20_000, 200
-FLOW_NAMES = ("dis", "streamflow", "q", "discharge", "flow", "debit", "q_mm", "q_m3s")
+# With those of Raven, HYDROTEL and xhydro.
+FLOW_NAMES = (
+    "dis", "streamflow", "q", "discharge", "flow", "debit", "q_mm", "q_m3s", "q_sim", "debit_aval",
+)  # fmt: skip
+_REACH_NAMES = ("subbasin_id", "station_id", "idtroncon", "basin_name", "station", "troncon")
+_MEMBER_AXIS = re.compile("reali[sz]|memb|ens|run|sim|scenario|experiment|model|source|percentile")
 _MODEL_ATTRIBUTES = (
-    "cat:driving_model", "global climate model", "driving_model_id", "cat:source", "source_id",
-    "climate_model", "model",
+    "cat:driving_model", "global climate model", "driving_model_id", "driving_source_id",
+    "cat:source", "source_id", "climate_model", "model",
 )  # fmt: skip
 _RUN_ATTRIBUTES = (
-    "cat:source", "regional climate model", "cat:hydrology_member", "calibration_id", "cat:member",
-    "variant_label", "member",
+    "cat:source", "source_id", "regional climate model", "cat:hydrology_member", "calibration_id",
+    "cat:member", "cat:driving_member", "variant_label", "driving_variant_label",
+    "driving_model_ensemble_member", "member",
 )  # fmt: skip
-_SCENARIO_ATTRIBUTES = ("cat:experiment", "scenario", "rcp", "experiment_id", "experiment")
+# One regional model is run by several groups, and on several grids.
+_REGIONAL_ATTRIBUTES = ("cat:institution", "cat:domain")
+_SCENARIO_ATTRIBUTES = (
+    "cat:experiment", "scenario", "rcp", "driving_experiment_id", "experiment_id", "experiment",
+)  # fmt: skip
 
 
 def is_netcdf(path: str) -> bool:
@@ -30,10 +41,8 @@ def is_netcdf(path: str) -> bool:
 
 
 def read_netcdf(path: str, stations: list[str]) -> Iterator[Monthly]:
-    import netCDF4
-
     try:
-        with netCDF4.Dataset(Path(path).absolute()) as dataset:
+        with _opened(Path(path).absolute()) as dataset:
             yield from _members(path, dataset, stations)
     except (OSError, RuntimeError, ValueError, TypeError, LookupError, OverflowError) as error:
         raise ExutoireError(
@@ -41,6 +50,18 @@ def read_netcdf(path: str, stations: list[str]) -> Iterator[Monthly]:
             path=path,
             reason=getattr(error, "strerror", None) or str(error)[:100],
         ) from error
+
+
+def _opened(path: Path) -> Any:
+    import netCDF4
+
+    try:
+        return netCDF4.Dataset(path)
+    except (OSError, UnicodeError):
+        if str(path).isascii():
+            raise
+        # On Windows the library misspells a path with accents, which Python can open for it.
+        return netCDF4.Dataset("mapped.nc", memory=np.memmap(path, mode="r").data)
 
 
 def check_steps(path: str, months: np.ndarray) -> None:
@@ -62,7 +83,7 @@ def _members(path: str, dataset: Any, stations: list[str]) -> Iterator[Monthly]:
     is_series = flows is not None and time is not None and time.name in flows.dimensions
     months = _months(time) if is_series else np.array([], int)
     check_steps(path, months)
-    axis, reaches, positions = _reaches(dataset, flows)
+    axis, reaches, positions = _reaches(dataset, flows, time.name)
     chosen = np.flatnonzero(np.isin(reaches, stations) | (not stations))
     if not len(chosen):
         return
@@ -84,10 +105,15 @@ def _members(path: str, dataset: Any, stations: list[str]) -> Iterator[Monthly]:
         )
 
 
-def _reaches(dataset: Any, flows: Any) -> tuple[str, np.ndarray, np.ndarray]:
+def _reaches(dataset: Any, flows: Any, time: str) -> tuple[str, np.ndarray, np.ndarray]:
     """Their axis, ids and positions."""
-    ids = _variable(dataset, "station_id", "station", "troncon")
-    axis = ids.dimensions[0] if ids is not None and ids.dimensions else "station"
+    if (ids := _variable(dataset, *_REACH_NAMES)) is not None:
+        axis = ids.dimensions[0] if ids.dimensions else ""
+    else:
+        # An axis of unknown name holds reaches: as members, they would be pooled.
+        others = (name for name in flows.dimensions if not _MEMBER_AXIS.match(name.lower()))
+        spans = (name for name in others if name != time and len(dataset.dimensions[name]) > 1)
+        ids = dataset.variables.get(axis := next(spans, ""))
     count = len(dataset.dimensions[axis]) if axis in flows.dimensions else 1
     if count > MOST_REACHES:
         raise ExutoireError("There are more than {limit} sites. Split them.", limit=MOST_REACHES)
@@ -117,12 +143,16 @@ def _runs(path: str, dataset: Any, axes: set[str]) -> Iterator[tuple[Member, dic
     """Each member, with its place along the axes that are neither reach nor time."""
     stated = {name.lower(): str(dataset.getncattr(name)) for name in dataset.ncattrs()}
     model = next(filter(None, map(stated.get, _MODEL_ATTRIBUTES)), "")
-    run = " ".join(filter(None, map(stated.get, _RUN_ATTRIBUTES)))
+    names = _RUN_ATTRIBUTES + _REGIONAL_ATTRIBUTES * ("cat:driving_model" in stated)
+    run = " ".join(dict.fromkeys(stated[name] for name in names if stated.get(name, "").strip("-")))
     scenarios = (stated.get(name, "") for name in _SCENARIO_ATTRIBUTES)
     member = member_named(Path(path).stem, model, run, next(filter(SCENARIO.search, scenarios), ""))
     where = {name: 0 for name in axes if len(dataset.dimensions[name]) == 1}
     if "percentile" in axes:
-        where["percentile"] = int(np.abs(dataset["percentile"][:] - 50).argmin())
+        levels = dataset["percentile"][:].tolist()
+        if 50 not in levels and len(levels) > 1:
+            raise ExutoireError("{path} has percentiles of flow, but not the 50th.", path=path)
+        where["percentile"] = levels.index(50) if 50 in levels else 0
     if not (others := sorted(axes - set(where))):
         yield member, where
         return
@@ -134,7 +164,9 @@ def _runs(path: str, dataset: Any, axes: set[str]) -> Iterator[tuple[Member, dic
             names=", ".join(others),
         )
     for index, name in enumerate(_texts(dataset[others[0]])):
-        if SCENARIO.search(name):
+        if SCENARIO.fullmatch(name):
+            yield member._replace(scenario=member_named(name).scenario), where | {others[0]: index}
+        elif SCENARIO.search(name):
             yield member_named(name), where | {others[0]: index}
         else:
             yield member._replace(run=f"{member.run} {name}".strip()), where | {others[0]: index}
