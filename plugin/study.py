@@ -32,6 +32,7 @@ _OF_ONE_RUN = (
     "outlets",
     "polygons",
     "crs",
+    "swap_coordinates",
     "out",
     "report",
     "append",
