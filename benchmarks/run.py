@@ -6,9 +6,9 @@ from pathlib import Path
 
 from exutoire.jobs.rehearsal import rehearse
 
-from . import basins, fits, runoff
+from . import basins, fits, runoff, scale
 
-GROUPS = {"basins": basins.run, "fits": fits.run, "runoff": runoff.run}
+GROUPS = {"basins": basins.run, "fits": fits.run, "runoff": runoff.run, "scale": scale.run}
 
 
 def main() -> None:

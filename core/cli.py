@@ -36,7 +36,7 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that drafts are removed
     with speaking(lang if lang in LANGUAGES else None):
         try:
-            _group().main(_spread(words), "exutoire", standalone_mode=False)
+            commands().main(_spread(words), "exutoire", standalone_mode=False)
         except ExutoireError as error:
             click.echo(tr("Error: {message}", message=error), err=True)
             sys.exit(BAD_INPUT)
@@ -59,7 +59,7 @@ def _spread(words: list[str]) -> list[str]:
     return spread
 
 
-def _group() -> click.Group:
+def commands() -> click.Group:
     group = click.Group(
         help=tr("Flood flows of small basins, from a DEM and an outlet."),
         params=[click.Option(["--lang"], type=click.Choice(LANGUAGES), expose_value=False)],

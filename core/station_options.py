@@ -42,8 +42,8 @@ class SeriesOptions(RecordOptions, total=False):
     )]  # fmt: skip
     days: Annotated[str | None, Option(
         "Durations (days)",
-        "Means over so many days, such as 1,3,7. By default the values as recorded, or 1 to 6 "
-        "days for thaws.",
+        "Means, or totals of rain, over so many days, such as 1,3,7. By default the values as "
+        "recorded, or 1 to 6 days for thaws.",
     )]  # fmt: skip
     missing_pct: MissingShare
 

@@ -50,7 +50,7 @@ def test_one_vote_a_model_by_hand(tmp_path):
         ("A", 3): 0.9,
         ("B", 1): 1.2,
         ("C", 1): 0.8,
-        ("C", 2): 0.7,
+        ("c", 2): 0.7,
     }
     table = pd.concat(member(*key, factor) for key, factor in factors.items())
     table.to_csv(tmp_path / "a.csv", index=False)

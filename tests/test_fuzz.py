@@ -11,20 +11,26 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pytest
-from conftest import GAUGED
+from conftest import GAUGED, ROOT
 from hypothesis import given
 from hypothesis import strategies as st
 from test_idf import ECCC, noaa
 from test_series import LAYOUTS
 
 from exutoire import ExutoireError
-from exutoire.io import builtin, characteristics, tables
+from exutoire.io import builtin, cells, characteristics, tables
+from exutoire.io import gauges as gauge_tables
+from exutoire.io.changes import read_changes
 from exutoire.io.dates import parse_dates
 from exutoire.io.files import read_text
+from exutoire.io.forcing import read_forcing
 from exutoire.io.idf import read_idf
 from exutoire.io.legends import choose_legend
+from exutoire.io.members import read_members
 from exutoire.io.methods import read_method
+from exutoire.io.models import read_model
 from exutoire.io.outlets import read_sites
+from exutoire.io.parameters import read_parameters
 from exutoire.io.rain import eccc_maxima
 from exutoire.io.series import Wanted, read_records
 from exutoire.text import to_number, to_pairs
@@ -74,7 +80,31 @@ def curves(path):
     assert np.isfinite(read_idf(path).a).all()
 
 
+def gauges(path):
+    table = gauge_tables.basins_table(path, gauge_tables.COLUMNS)
+    gauge_tables.numbers_of(table), gauge_tables.quantiles_of(table)
+
+
+def forcing(path):
+    found, _ = read_forcing(path, 46, 10, None)
+    assert np.isfinite([found.precipitation_mm, found.pet_mm]).all()
+
+
+def members(path):
+    list(read_members(path, [], None))
+
+
+def stored(name):
+    return (ROOT / "tests" / "stored" / name).read_text("utf-8")
+
+
 SAMPLES = {
+    "gauges": (gauges, "id,area_km2,years,q2,q100,unit\na,12,30,2,5,cfs\nb,20,,3,8,cfs\n"),
+    "model": (read_model, stored("model_format_1.json")),
+    "forcing": (forcing, "date,p,t,q_m3s\n" + "".join(f"2020-03-2{n},1,-2,3\n" for n in range(5))),
+    "parameters": (lambda path: read_parameters(path, None), stored("parameters_format_1.csv")),
+    "members": (members, "date,q\n" + "".join(f"2020-03-{n:02},{n}\n" for n in range(1, 31))),
+    "changes": (read_changes, stored("changes_format_1.csv")),
     **{name: (records, layout[0]) for name, layout in LAYOUTS.items()},
     "rdb": (records, RDB),
     "hourly": (records, HOURLY),
@@ -188,7 +218,7 @@ def test_long_runs_take_no_time(tmp_path, name, old, new):
 
 
 @pytest.mark.parametrize(
-    "text", ["flow\n" + "1\n" * tables.MOST_ROWS, "," * tables.MOST_COLUMNS], ids=["long", "wide"]
+    "text", ["flow\n" + "1\n" * cells.MOST_ROWS, "," * cells.MOST_COLUMNS], ids=["long", "wide"]
 )
 def test_a_table_past_the_limit_is_refused(tmp_path, text):
     (file := tmp_path / "file.csv").write_text(text)

@@ -50,7 +50,7 @@ def parameters(result):
 
 
 def codes(result):
-    return set(result["warnings"]["code"]) if "warnings" in result.layers else set()
+    return set(result["warnings"]["code"])
 
 
 @needs_real_data

@@ -8,7 +8,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from conftest import GAUGED
+from conftest import GAUGED, VALLEY
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
@@ -313,6 +313,26 @@ def test_swapped_coordinates(written):
     assert "--swap-coordinates" in read_sites(path, None, None, "EPSG:4326")[0].fault
     (site,) = read_sites(path, None, None, "EPSG:4326", swapped=True)
     assert (site.point.coords[0], site.overrides) == ((-71.5, 45.25), {})
+
+
+def test_the_options_settle_swapped_coordinates_and_fractions(written, valley):
+    outlets = pd.read_csv(VALLEY / "outlets.csv").rename(columns={"lon": "lat", "lat": "lon"})
+    found = exutoire.basins(VALLEY / "dem.tif", written(outlets.to_csv()), swap_coordinates=True)
+    assert found["basins"]["area_km2"].equals(valley["basins"]["area_km2"])
+    basins = pd.read_csv(GAUGED).head(3)
+    clean = exutoire.estimate(written(basins.to_csv()))["quantiles"]["q_m3s"]
+    basins[
+        [f"{name}_pct" for name in ("forest", "crop", "pasture", "urban", "lake", "wetland")]
+    ] /= 100
+    path = written(basins.rename(columns={"lon": "lat", "lat": "lon"}).to_csv())
+    settled = exutoire.estimate(path, fractions=True, swap_coordinates=True)
+    assert settled["quantiles"]["q_m3s"].tolist() == approx(clean.tolist())
+
+
+def test_a_series_in_two_units_is_refused(written):
+    rows = "".join(f"{1990 + n},{n},{'cfs' if n < 9 else 'm3/s'}\n" for n in range(20))
+    with pytest.raises(ExutoireError, match="several units"):
+        exutoire.frequency(written(f"year,value,unit\n{rows}"))
 
 
 def test_shares_as_fractions_and_curves_with_their_unit(written):

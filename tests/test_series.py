@@ -419,3 +419,35 @@ def test_real_hydat_agrees_with_its_own_monthly_maxima():
         )
     assert len(ours) > 50
     assert ours.to_dict() == approx({year: theirs[year] for year in ours.index})
+
+
+def test_rain_over_several_days_is_a_total(tmp_path):
+    hours = pd.date_range("2020-01-01", "2020-12-31 23:00", freq="h", name="date")
+    rain = pd.Series(0.0, hours, name="precipitation_mm")
+    rain["2020-07-01 22:00":"2020-07-02 02:00"] = 4
+    rain.to_csv(tmp_path / "rain.csv")
+    assert exutoire.maxima(tmp_path / "rain.csv", days="1,2")["maxima"]["value"].tolist() == [
+        12,
+        20,
+    ]
+
+
+def test_peaks_that_are_no_sample_of_the_river_are_dropped(tmp_path):
+    rows = [f"USGS,01234567,199{n}-05-01,100,{code}" for n, code in enumerate(["3", "O", "7", "2"])]
+    header = "agency_cd,site_no,peak_dt,peak_va,peak_cd"
+    (path := tmp_path / "peaks.csv").write_text("\n".join([header, *rows]))
+    result = exutoire.maxima(path)
+    assert (result["maxima"]["year"].tolist(), len(result["dropped"])) == ([1993], 3)
+
+
+def test_a_station_that_lost_its_zero_keeps_its_position_and_its_check(tmp_path):
+    rows = [
+        f"0{name},{1990 + n},{10 + n * step % 17}"
+        for name, step in ((11, 3), (12, 5))
+        for n in range(20)
+    ]
+    (maxima := tmp_path / "maxima.csv").write_text("\n".join(["station,year,value", *rows]))
+    (table := tmp_path / "a.csv").write_text("station,lon,lat,pmf\n11,-72,46,20\n")
+    assert exutoire.region(maxima, positions=table)["stations"]["station"].tolist() == ["011"]
+    flags = exutoire.frequency(maxima, checks=table, laws="NO")["fits"]["flags"]
+    assert flags.tolist() == ["above_pmf", ""]

@@ -11,9 +11,10 @@ import pandas as pd
 
 from ..errors import ExutoireError
 from ..statistics.maxima import Record
+from .cells import check_size, is_workbook
 from .downloads import water_survey_table
-from .files import read_text
-from .tables import Aliases, Table, check_size, is_workbook, make_table, starts_with
+from .files import read_text, starts_with
+from .tables import Aliases, Table, make_table
 
 MOST_STATIONS = 500  # read from HYDAT without being named
 # Whatever stands between the date and the remarks is the value, so that none is read in part.

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import ExutoireError
 from ..text import plain
-from .tables import Aliases, Line, Row, Table, make_table
+from .tables import Aliases, Line, Row, Table, make_table, no_rows
 
 # By the codes of either agency, the most wanted first.
 PARAMETERS = {
@@ -114,7 +114,7 @@ def one_series(table: Table) -> Table:
     for column in filter(table.has, ("peak_code_en", "type_categorie")):
         rows = [row for row in rows if plain(row.text(column)) == "maximum"]
     if not rows:
-        raise ExutoireError("{path} has no rows. Check that it is the right file.", path=table.path)
+        raise no_rows(table.path)
     if table.has("parameter"):
         samples = {row.text("parameter"): row for row in rows}
         names = {code: parameter_of(row) for code, row in samples.items()}

@@ -12,10 +12,10 @@ import pyogrio
 
 from ..errors import ExutoireError
 from ..language import tr
+from .cells import FORMULA_MARKS
 from .files import aliased, is_input, protecting, replacing, swapping, unwritable, workshop
 from .geopackage import GEOMETRY_TYPES
 from .layers import Layers
-from .tables import FORMULA_MARKS
 
 SHAPEFILE_NAME_LENGTH = 10
 MAIN_LAYERS = ("basins", "network", "streams", "outlets")

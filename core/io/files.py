@@ -221,3 +221,11 @@ def _sweep(target: Path) -> None:
         owner = folder.stem.removeprefix(prefix)
         if folder.name.startswith(prefix) and owner.isdigit() and not psutil.pid_exists(int(owner)):
             shutil.rmtree(folder, ignore_errors=True)
+
+
+def starts_with(path: str | Path, mark: bytes) -> bool:
+    try:
+        with existing(path).open("rb") as file:
+            return file.read(len(mark)) == mark
+    except OSError:
+        return False  # reading it as text names the reason

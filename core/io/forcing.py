@@ -6,9 +6,10 @@ from ..errors import ExutoireError
 from ..language import tr
 from ..runoff.model import Forcing
 from ..runoff.weather import oudin_mm
-from .series_tables import COLUMNS as SERIES_COLUMNS
-from .series_tables import MISSING_MARKS, has_dates, times_of
 from .tables import Table, read_table
+from .times import has_dates, times_of
+from .variables import COLUMNS as SERIES_COLUMNS
+from .variables import MISSING_MARKS
 
 COLUMNS = {
     **{name: SERIES_COLUMNS[name] for name in ("date", "hour", "year", "month", "day")},

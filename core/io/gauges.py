@@ -9,8 +9,8 @@ import pandas as pd
 from ..errors import ExutoireError, SiteError
 from . import characteristics
 from .outlets import check_ids
-from .series_tables import MISSING_MARKS, unit_of
 from .tables import Aliases, Row, Table, read_table
+from .variables import MISSING_MARKS, unit_of
 from .vectors import read_features, split_source
 
 COLUMNS = characteristics.COLUMNS | {

@@ -11,9 +11,10 @@ from ..flags import Flag
 from ..rainfall import idf
 from ..text import plain, to_number, to_pairs
 from . import builtin
+from .cells import heads, is_workbook
 from .characteristics import LATITUDE_NAMES, LONGITUDE_NAMES, position_of
 from .files import read_text
-from .tables import Row, heads, is_workbook, read_table
+from .tables import Row, read_table
 
 HOURS = {"min": 1 / 60, "h": 1.0, "hr": 1.0, "day": 24.0}
 COLUMNS = {

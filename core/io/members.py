@@ -13,8 +13,10 @@ from ..runoff.members import member_named
 from .files import existing
 from .netcdf import FLOW_NAMES, check_steps, is_netcdf, read_netcdf
 from .series import series_table
-from .series_tables import MISSING_MARKS, has_dates, position_in, times_of, value_column
+from .series_tables import position_in
 from .tables import Row, Table
+from .times import has_dates, times_of
+from .variables import MISSING_MARKS, value_column
 
 _LABELS = (("model", "modele"), ("member", "membre"), ("scenario",))
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import ExutoireError
+from ..errors import ExutoireError, check_site_count
 from ..runoff.changes import Monthly
 from ..runoff.members import SCENARIO, Member, member_named
-from .tables import starts_with
+from .files import starts_with
 
 MOST_REACHES, REACHES_AT_ONCE = 20_000, 200
 # With those of Raven, HYDROTEL and xhydro.
@@ -115,8 +115,7 @@ def _reaches(dataset: Any, flows: Any, time: str) -> tuple[str, np.ndarray, np.n
         spans = (name for name in others if name != time and len(dataset.dimensions[name]) > 1)
         ids = dataset.variables.get(axis := next(spans, ""))
     count = len(dataset.dimensions[axis]) if axis in flows.dimensions else 1
-    if count > MOST_REACHES:
-        raise ExutoireError("There are more than {limit} sites. Split them.", limit=MOST_REACHES)
+    check_site_count(count, MOST_REACHES)
     reaches = _texts(ids) if ids is not None else np.arange(1, count + 1).astype(str).astype(object)
     positions = np.full((count, 2), np.nan)
     for own, names in zip(positions.T, (("lon", "longitude"), ("lat", "latitude")), strict=True):
@@ -151,7 +150,9 @@ def _runs(path: str, dataset: Any, axes: set[str]) -> Iterator[tuple[Member, dic
     if "percentile" in axes:
         levels = dataset["percentile"][:].tolist()
         if 50 not in levels and len(levels) > 1:
-            raise ExutoireError("{path} has percentiles of flow, but not the 50th.", path=path)
+            raise ExutoireError(
+                "{path} has percentiles of flow, but not the 50th. Download that one.", path=path
+            )
         where["percentile"] = levels.index(50) if 50 in levels else 0
     if not (others := sorted(axes - set(where))):
         yield member, where

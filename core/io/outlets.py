@@ -75,7 +75,9 @@ def read_sites(
 
 def _outlets(source: str, given_crs: str | None, crs: str, swapped: bool) -> list[Site]:
     if typed := _TYPED.fullmatch(source):
-        if not (given_crs or swapped) and characteristics.looks_swapped(*map(float, typed.groups())):
+        if not (given_crs or swapped) and characteristics.looks_swapped(
+            *map(float, typed.groups())
+        ):
             raise ExutoireError(
                 "In a point, longitude comes first. Exchange the numbers of “{text}”, or give "
                 "--swap-coordinates.",

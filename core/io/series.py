@@ -13,8 +13,10 @@ from ..language import tr
 from ..statistics.maxima import Record
 from . import agencies
 from .downloads import one_series
-from .series_tables import COLUMNS, records_of
-from .tables import Table, has_figures, read_table
+from .figures import has_figures
+from .series_tables import records_of
+from .tables import Table, no_rows, read_table
+from .variables import COLUMNS
 
 SAME_SITE_KM = 2.0
 
@@ -65,7 +67,7 @@ def read_records(
                 parts[record.station].append(record)
     check_stations(wanted.stations, parts)
     if not parts:
-        raise ExutoireError("{path} has no rows. Check that it is the right file.", path=paths[0])
+        raise no_rows(paths[0])
     records = []
     for station, own in parts.items():
         try:

@@ -1,83 +1,39 @@
 """The one reader of tables, as people save them: CSV of any dialect, or XLSX."""
 
-import csv
-import datetime
-import io
 import re
-import unicodedata
-import warnings
-import zipfile
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 from itertools import islice, zip_longest
 from pathlib import Path
-from typing import Any, NamedTuple
 
 from ..errors import ExutoireError, SiteError
 from ..text import plain, to_number
-from .files import existing, read_text
+from .cells import (
+    View,
+    check_size,
+    open_quote,
+    views_of,
+)
+from .figures import (
+    DOUBTFUL,
+    Marks,
+    has_figures,
+    is_figures,
+)
 
 Aliases = Mapping[str, Sequence[str]]  # for each column that is wanted, its other names
 Line = tuple[int, Sequence[str]]  # a row's number, and its cells
 SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
-FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
-HEADER_WITHIN_ROWS = 100
-MOST_ROWS, MOST_CELLS, MOST_COLUMNS = 5_000_000, 50_000_000, 20_000
-LARGEST_WORKBOOK_MB = 300  # unzipped
 # A header keeps these, so that its values are never taken to be in the usual unit.
 _OTHER_UNITS = "ha|m2|mi2?|acres|ft|feet|pi|c?m|m_m|min|in|inch(es)?|po|in_hr?|cfs|(ft3|pi3|l)_s|f"
 _UNIT = re.compile(
     rf"{_OTHER_UNITS}|pct|km2?|mm(_h)?|h|m3_?s|cms|hm3|c|deg\w*|ans?|years?|(aaaa|yyyy|jj|dd)\w*|"
 )
-_FIGURES = re.compile(r"[-+−]?\.?\d[-+\d/:., TZeE]*(?<![-+/:., ])")  # a number or a date
-_DOUBTFUL = re.compile(r"[-+−]?[1-9]\d{0,2}([.,])\d{3}")
-_DECIMAL = re.compile(r"[-+−]?[\d ,.]*([.,])\d++")
 _FOOTER = re.compile(
     r"(sources?|notes?|remarques?|n\.?b\.?) ?:.*|[*©].*|(grand |sous-)?tota(ls?|ux)( g.n.ral)? ?:?"
     r"|(somme|sum|moyenne|mean|average|m.diane?|maximum|minimum|.cart.type) ?:?",
     re.IGNORECASE | re.DOTALL,
 )
-
-
-@dataclass
-class _Marks:
-    """Whether 1,234 or 1.234 is above a thousand, from how its table writes other numbers."""
-
-    separator: str = ""  # none where numbers are stored as such, and so come with a point
-    rows: list[dict[str, str]] = field(default_factory=list)
-    verdicts: dict[tuple[str, str], bool | None] = field(default_factory=dict)
-
-    def is_thousands(self, column: str, mark: str) -> bool | None:
-        if mark == "." and self.separator not in (";", "\t"):
-            return False
-        if (column, mark) not in self.verdicts:
-            self.verdicts[column, mark] = self._judge(column, mark)
-        return self.verdicts[column, mark]
-
-    def _judge(self, column: str, mark: str) -> bool | None:
-        others = _sure_numbers(row[column] for row in self.rows)
-        own = _decimal_marks(others)
-        shown = own or _decimal_marks(
-            _sure_numbers(cell for row in self.rows for cell in row.values())
-        )
-        has_hundreds = any(re.match(r"\D?([1-9]\d\d|[1-9]\d?\D\d{3}\D)", each) for each in others)
-        is_french = mark == "," and self.separator == ";"
-        if shown == {mark}:
-            return False
-        if len(shown) == 1 and self.separator:
-            return True if (has_hundreds or not others) and (own or not is_french) else None
-        return False if (is_french or mark == ".") and not has_hundreds else None
-
-
-def _sure_numbers(cells: Iterable[str]) -> list[str]:
-    return [cell for cell in set(cells) if _is_figures(cell) and not _DOUBTFUL.fullmatch(cell)]
-
-
-def _decimal_marks(numbers: list[str]) -> set[str]:
-    found = (_DECIMAL.fullmatch(number) for number in numbers)
-    return {each[1] for each in found if each and each[0].count(each[1]) == 1}
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,7 +42,7 @@ class Row:
     line: int
     cells: dict[str, str]
     surplus: bool = False  # more cells than the header has names
-    marks: _Marks | None = field(default=None, repr=False, compare=False)
+    marks: Marks | None = field(default=None, repr=False, compare=False)
 
     def text(self, column: str) -> str:
         return self.cells.get(column, "")
@@ -100,7 +56,7 @@ class Row:
                 path=self.path,
             )
         text = self.text(column)
-        if self.marks and (doubtful := _DOUBTFUL.fullmatch(text)):
+        if self.marks and (doubtful := DOUBTFUL.fullmatch(text)):
             if (is_thousands := self.marks.is_thousands(column, doubtful[1])) is None:
                 raise SiteError(
                     "In row {line} of {path}, the mark in “{text}” could be for decimals or for "
@@ -153,17 +109,9 @@ class Table:
             )
 
 
-class _View(NamedTuple):
-    """One way to see a file as rows of cells: a sheet, or the text cut at one separator."""
-
-    separator: str
-    rows: Callable[[], Iterator[list[str]]]
-    head: list[list[str]]
-
-
 def read_table(path: str | Path, aliases: Aliases) -> Table:
     """The table under the row that names most of the wanted columns, in any sheet or dialect."""
-    with _views(path) as views:
+    with views_of(path) as views:
         view, start = _find_header(path, views, aliases)
         header = view.head[start]
         lines = _without_footer(_body(path, view, start), header)
@@ -178,7 +126,7 @@ def read_table(path: str | Path, aliases: Aliases) -> Table:
 
 def columns_of(path: str | Path, aliases: Aliases) -> list[str]:
     """The names in a table's header, without the cost of its rows."""
-    with _views(path) as views:
+    with views_of(path) as views:
         view, start = _find_header(path, views, aliases)
     return _columns(str(path), view.head[start], aliases)
 
@@ -186,56 +134,22 @@ def columns_of(path: str | Path, aliases: Aliases) -> list[str]:
 def make_table(
     path: str, header: Sequence[str], lines: Iterable[Line], aliases: Aliases, separator: str = ""
 ) -> Table:
-    columns, rows, marks = _columns(path, header, aliases), list[Row](), _Marks(separator)
+    columns, rows, marks = _columns(path, header, aliases), list[Row](), Marks(separator)
     width = len(columns)
     for line, cells in lines:
         marks.rows.append(named := dict(zip_longest(columns, cells[:width], fillvalue="")))
         rows.append(Row(path, line, named, any(cells[width:]), marks))
         check_size(path, len(rows), width)
     if not rows:
-        raise ExutoireError("{path} has no rows. Check that it is the right file.", path=path)
+        raise no_rows(path)
     return Table(path, columns, rows)
 
 
-def check_size(path: str | Path, rows: int, columns: int = 1) -> None:
-    if rows > MOST_ROWS or columns > MOST_COLUMNS or rows * columns > MOST_CELLS:
-        raise ExutoireError(
-            "{path} has more than {rows} million rows, {columns} columns or {cells} million "
-            "cells. Split it, or remove the columns that are not needed.",
-            path=path,
-            rows=MOST_ROWS // 10**6,
-            columns=MOST_COLUMNS,
-            cells=MOST_CELLS // 10**6,
-        )
+def no_rows(path: str) -> ExutoireError:
+    return ExutoireError("{path} has no rows. Check that it is the right file.", path=path)
 
 
-def heads(path: str | Path) -> list[list[list[str]]]:
-    """The first rows of each sheet, or of the text cut at each separator."""
-    with _views(path) as views:
-        return [view.head for view in views]
-
-
-def is_workbook(path: str | Path) -> bool:
-    return starts_with(path, b"PK\x03\x04")
-
-
-def starts_with(path: str | Path, mark: bytes) -> bool:
-    try:
-        with existing(path).open("rb") as file:
-            return file.read(len(mark)) == mark
-    except OSError:
-        return False  # reading it as text names the reason
-
-
-def has_figures(cells: Iterable[str]) -> bool:
-    return any(map(_is_figures, cells))
-
-
-def _is_figures(cell: str) -> bool:
-    return len(cell) < 40 and bool(_FIGURES.fullmatch(cell))
-
-
-def _find_header(path: str | Path, views: list[_View], aliases: Aliases) -> tuple[_View, int]:
+def _find_header(path: str | Path, views: list[View], aliases: Aliases) -> tuple[View, int]:
     known, ranked = _known(aliases), []
     for view in views:
         filled = [(index, cells) for index, cells in enumerate(view.head) if any(cells)]
@@ -252,7 +166,7 @@ def _find_header(path: str | Path, views: list[_View], aliases: Aliases) -> tupl
     if not rank[0]:
         _, view, start = ranked[0]
     header = view.head[start]
-    if all(map(_is_figures, filter(None, header))) or (not rank[0] and has_figures(header)):
+    if all(map(is_figures, filter(None, header))) or (not rank[0] and has_figures(header)):
         raise ExutoireError("{path} has no header. Name its columns in a first row.", path=path)
     if not view.separator and any(
         other is not view and own_rank == rank and other.head[index] == header
@@ -307,13 +221,13 @@ def _with_unit(name: str, unit: str) -> str:
     return name if is_stated else f"{name} ({unit.strip('()[]')})"
 
 
-def _body(path: str | Path, view: _View, start: int) -> Iterator[Line]:
+def _body(path: str | Path, view: View, start: int) -> Iterator[Line]:
     header = view.head[start]
     for line, cells in enumerate(islice(view.rows(), start + 1, None), start + 2):
         if not (text := "".join(cells)) or cells == header:
             continue
         if view.separator and "\n" in text and _holds_rows(cells, view.separator, len(header)):
-            raise _open_quote(path, line)
+            raise open_quote(path, line)
         if not (cells[0].startswith("#") and (_count(cells) == 1 or _is_prose(cells))):
             yield line, cells
 
@@ -328,14 +242,6 @@ def _holds_rows(cells: list[str], separator: str, width: int) -> bool:
         each.count(separator) == width - 1 and has_figures(each.split(separator))
         for cell in cells
         for each in cell.split("\n")[1:]
-    )
-
-
-def _open_quote(path: str | Path, line: int) -> ExutoireError:
-    return ExutoireError(
-        "Row {line} of {path} opens a quotation mark that it does not close. Remove the mark.",
-        line=line,
-        path=path,
     )
 
 
@@ -361,110 +267,3 @@ def _is_note(cells: Sequence[str], above: Sequence[str], width: int, is_apart: b
     return len(cells) == 1 or (
         cells.count("") == len(cells) - 1 and (is_apart or " " in first or "total" in plain(first))
     )
-
-
-@contextmanager
-def _views(path: str | Path) -> Iterator[list[_View]]:
-    if is_workbook(path):
-        with warnings.catch_warnings(), Path(path).open("rb") as file:
-            warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
-            yield [_view("", partial(_sheet_rows, path, sheet)) for sheet in _sheets(path, file)]
-        return
-    text = _tidy(read_text(path))
-    check_size(path, lines := text.count("\n"))
-    views, faults = [], []
-    for separator in ";,\t|":
-        if separator == ";" or separator in text[:100_000]:
-            check_size(path, lines, text.count(separator) // (lines + 1) + 1)
-            try:
-                views.append(_view(separator, partial(_text_rows, path, text, separator)))
-            except ExutoireError as error:
-                faults.append(error)
-    if not views:
-        raise faults[0]
-    yield views
-
-
-def _view(separator: str, rows: Callable[[], Iterator[list[str]]]) -> _View:
-    return _View(separator, rows, list(islice(rows(), HEADER_WITHIN_ROWS)))
-
-
-def _tidy(text: str) -> str:
-    """Without the differences that cannot be seen, so that equal names match."""
-    if text.isascii():
-        return text
-    text = re.sub("[\u00a0\u2009\u202f]", " ", re.sub("[\u200b\ufeff]", "", text))
-    return unicodedata.normalize("NFC", text)
-
-
-def _text_rows(path: str | Path, text: str, separator: str) -> Iterator[list[str]]:
-    lines, line = (found[0] for found in re.finditer(".+\n?|\n", text)), 1
-    is_guarded = "'" in text or '="' in text
-    try:
-        for cells in csv.reader(lines, delimiter=separator, skipinitialspace=True):
-            check_size(path, 1, len(cells))
-            cells = list(map(str.strip, cells))
-            yield list(map(_unguard, cells)) if is_guarded else cells
-            line += 1
-    except csv.Error as error:  # a cell of more than 131,072 characters
-        raise _open_quote(path, line) from error
-
-
-def _unguard(cell: str) -> str:
-    """Undo what keeps a spreadsheet from running a formula, or from dropping leading zeros."""
-    if cell.startswith("'") and (cell[1:].startswith(FORMULA_MARKS) or cell[1:2].isdecimal()):
-        return cell[1:]
-    return cell[2:-1] if cell.startswith('="') and cell[2:-1].isalnum() else cell
-
-
-@contextmanager
-def _reading_workbook(path: str | Path) -> Iterator[None]:
-    try:
-        yield
-    except ExutoireError:
-        raise
-    except Exception as error:  # openpyxl lets every parser's own exceptions through
-        raise ExutoireError(
-            "{path} is not a readable workbook. Save it again as XLSX or CSV.", path=path
-        ) from error
-
-
-def _sheets(path: str | Path, file: io.BufferedReader) -> list[Any]:
-    import openpyxl
-
-    with _reading_workbook(path):
-        parts = zipfile.ZipFile(file).infolist()
-        if sum(part.file_size for part in parts) > LARGEST_WORKBOOK_MB * 1e6:
-            raise ExutoireError(
-                "{path} holds more than {limit} MB once unzipped. Save its table as CSV.",
-                path=path,
-                limit=LARGEST_WORKBOOK_MB,
-            )
-        book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-        return [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-
-
-def _sheet_rows(path: str | Path, sheet: Any) -> Iterator[list[str]]:
-    with _reading_workbook(path):
-        sheet.reset_dimensions()  # some programs state too few rows, and the rest would be lost
-        count = 0
-        for line, row in enumerate(sheet.rows, 1):
-            count += len(row)
-            check_size(path, line, count // line)
-            yield ["" if cell.value is None else _shown(cell) for cell in row]
-
-
-def _shown(cell: Any) -> str:
-    """A cell in full precision, but with the leading zeros or the per cent that it shows."""
-    value = cell.value
-    if isinstance(value, datetime.datetime):  # stored as a fraction of a day
-        moment = value + datetime.timedelta(seconds=0.5)
-        return moment.isoformat(" ", "seconds").removesuffix(" 00:00:00")
-    if type(value) not in (int, float):
-        return _tidy(str(value)).strip()
-    style = re.sub(r'"[^"]*"|[\\_].', "", cell.number_format)  # less its literal text
-    if "%" in style:
-        return f"{100 * value:.15g}%"
-    if value != int(value):
-        return str(value)
-    return str(int(value)).zfill(0 if style.strip("0") else len(style))

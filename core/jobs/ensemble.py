@@ -21,8 +21,9 @@ from ..runoff import changes
 from ..runoff.changes import SEASONS, Changes, Monthly, Period
 from ..runoff.members import HISTORICAL, UNNAMED, Member
 from ..runoff_options import EnsembleOptions
+from ..text import plain
 from .cluster import mapped
-from .gathering import warning_rows
+from .gathering import warning_rows, warnings_table
 from .settings import periods_of, words_of
 
 PERIODS = "2,5,10,20,50,100"
@@ -93,7 +94,7 @@ def ensemble_layers(paths: list[str], options: EnsembleOptions) -> tuple[Layers,
         for scenario, count in table.groupby("scenario")["models"].min().items()
         for row in warning_rows(scenario, [Flag("few_models", count=count)] * (count < FEW_MODELS))
     ]
-    layers |= {"warnings": pd.DataFrame(warnings)} if warnings else {}
+    layers["warnings"] = warnings_table(warnings)
     return layers | stations_layer(shown(table, options["mapped"])), notices
 
 
@@ -188,7 +189,9 @@ def _summaries(
         for each in members
         for reach, place in zip(each.reaches, each.positions, strict=True)
     }
-    models, reaches = np.array([each.member.model for each in members]), sorted(positions)
+    # INM-CM4 and inmcm4 are one model.
+    models = np.array([plain(each.member.model).replace("_", "") for each in members])
+    reaches = sorted(positions)
     for start in range(0, len(reaches), REACHES_AT_ONCE):
         block = reaches[start : start + REACHES_AT_ONCE]
         percents, shares = (

@@ -18,7 +18,7 @@ from ..terrain.network import Reaches
 from ..terrain.routing import Terrain
 from . import rows
 from .drainage import Columns, reach_columns
-from .gathering import Row, warning_rows
+from .gathering import Row, warning_rows, warnings_table
 from .hydrology import Hydrology
 from .measuring import LandCover, measure
 from .study import basin_of
@@ -58,7 +58,7 @@ def estimate_table(
         warnings += warning_rows(name, [*flags, *rows.current_flags(assessment)])
     if not quantiles:
         raise none_succeeded(failures)
-    return {"quantiles": pd.DataFrame(quantiles), "warnings": pd.DataFrame(warnings)}, failures
+    return {"quantiles": pd.DataFrame(quantiles), "warnings": warnings_table(warnings)}, failures
 
 
 def network_rows(

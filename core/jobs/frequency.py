@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,9 @@ import pandas as pd
 from ..errors import NoFit, SiteError, none_succeeded
 from ..flags import Flag, codes
 from ..io.layers import Layers, quantile_columns, stations_layer
-from ..io.series_tables import COLUMNS
+from ..io.series import station_among
 from ..io.tables import read_table
+from ..io.variables import COLUMNS
 from ..language import tr
 from ..progress import advance
 from ..report.frequency import Analysis
@@ -36,6 +38,13 @@ class Checks:
 
     pmf: dict[str, float] = field(default_factory=dict)
     downstream: dict[str, str] = field(default_factory=dict)
+
+    def among(self, stations: set[str]) -> "Checks":
+        own = partial(station_among, stations=stations)
+        return Checks(
+            {own(name): value for name, value in self.pmf.items()},
+            {own(name): own(below) for name, below in self.downstream.items()},
+        )
 
 
 def read_checks(path: str | None) -> Checks:
@@ -112,6 +121,7 @@ class Analyst:
         self.checks = read_checks(options["checks"])
 
     def run(self, table: pd.DataFrame) -> tuple[Layers, list[Analysis], list[str]]:
+        self.checks = self.checks.among(set(table["station"]))
         every, analyses, failures = list(series_in(table)), [], []
         rows: Rows = defaultdict(list)
         for key, series in every:

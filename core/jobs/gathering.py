@@ -31,6 +31,10 @@ def warning_rows(site_id: str, flags: Iterable[Flag]) -> list[Row]:
     ]
 
 
+def warnings_table(rows: list[Row]) -> pd.DataFrame:
+    return pd.DataFrame(rows, columns=["id", "code", "message", "details"])
+
+
 def station_row(
     name: str, role: str, site: Mapping[str, Any], periods: np.ndarray, flows: np.ndarray
 ) -> dict[str, Any]:
@@ -45,4 +49,6 @@ def station_row(
 
 
 def tables_of(rows: Rows) -> dict[str, pd.DataFrame]:
-    return {name: pd.DataFrame(own) for name, own in rows.items() if own}
+    """Without the empty ones, but for that of warnings, which a program can then count on."""
+    tables = {name: pd.DataFrame(own) for name, own in rows.items() if own}
+    return {"warnings": warnings_table([])} | tables

@@ -14,7 +14,7 @@ from ..rainfall.estimation import gumbel_depths, power_laws
 from ..station_options import IdfOptions
 from ..statistics import hypotheses
 from ..statistics.fitting import fit
-from .gathering import warning_rows
+from .gathering import warning_rows, warnings_table
 from .rain import rain_maxima
 from .region import bounds, mean_correlation, region_of, sites_of
 from .settings import periods_of
@@ -86,9 +86,8 @@ def idf_layers(paths: list[str], options: IdfOptions) -> tuple[Layers, list[str]
         "future": _future(table),
         "maxima": maxima.table,
         "dropped": maxima.dropped,
-        "warnings": pd.DataFrame(
-            [row for name, flag in flags for row in warning_rows(name, [flag])],
-            columns=["id", "code", "message"],
+        "warnings": warnings_table(
+            [row for name, flag in flags for row in warning_rows(name, [flag])]
         ),
         **stations_layer(mapped),
     }, notices

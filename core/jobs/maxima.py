@@ -10,13 +10,18 @@ import pandas as pd
 from ..errors import ExutoireError, none_succeeded
 from ..io.series import read_records
 from ..io.tables import Table
-from ..language import tr
+from ..language import later, tr
 from ..progress import advance
 from ..station_options import MaximaOptions
 from ..statistics.maxima import Maximum, Record, Season, seasonal_maxima
 from .settings import parse_season, wanted_by, whole_numbers
 
 HM3_A_DAY = 0.0864  # at 1 m³/s
+UNUSABLE_PEAKS = {
+    "3": later("A peak from the failure of a dam."),
+    "7": later("A historic peak, outside the gauged record."),
+    "O": later("A peak measured by chance, outside the gauged record."),
+}
 
 
 @dataclass(frozen=True)
@@ -105,25 +110,17 @@ def _widths(record: Record, season: Season, days: list[int], volume: bool) -> li
 
 
 def _peaks(record: Record) -> list[Maximum]:
-    """The USGS gives one peak a water year, and marks with 7 those from before its gauge."""
+    """The USGS gives one peak a water year, and codes those that are no sample of the river."""
     is_usgs = record.source_unit == "ft³/s"
-    years = (record.times.astype("M8[M]") + np.timedelta64(3 * is_usgs, "M")).astype(
-        "M8[Y]"
-    ).astype(int) + 1970
-    return [
-        Maximum(
-            year,
-            time,
-            value,
-            codes,
-            dropped=tr("A historic peak, outside the gauged record.")
-            if is_usgs and "7" in codes.split(",")
-            else "",
-        )
-        for year, time, value, codes in zip(
-            years.tolist(), record.times, record.values, record.codes, strict=True
-        )
-    ]
+    months = record.times.astype("M8[M]").astype(int) + 3 * is_usgs
+    found = []
+    for month, time, value, codes in zip(
+        months.tolist(), record.times, record.values, record.codes, strict=True
+    ):
+        reasons = (tr(UNUSABLE_PEAKS[code]) for code in codes.split(",") if code in UNUSABLE_PEAKS)
+        dropped = next(reasons, "") if is_usgs else ""
+        found.append(Maximum(1970 + month // 12, time, value, codes, dropped=dropped))
+    return found
 
 
 def _described(record: Record, maximum: Maximum, volume_days: int) -> dict[str, object]:

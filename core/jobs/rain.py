@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ..errors import ExutoireError
+from ..io.cells import is_workbook
 from ..io.files import read_text
 from ..io.idf import is_eccc
 from ..io.rain import eccc_maxima
 from ..io.series import read_records, series_table
-from ..io.series_tables import unit_of
-from ..io.tables import is_workbook
+from ..io.variables import unit_of
 from ..language import tr
 from ..rainfall.estimation import season_depths, step_h
 from ..station_options import IdfOptions

@@ -11,9 +11,10 @@ from ..errors import ExutoireError, SiteError, none_succeeded
 from ..flags import Flag
 from ..io import agencies
 from ..io.layers import Layers, stations_layer
-from ..io.series import check_stations
-from ..io.series_tables import COLUMNS, position_in
+from ..io.series import check_stations, station_among
+from ..io.series_tables import position_in
 from ..io.tables import columns_of, read_table
+from ..io.variables import COLUMNS
 from ..language import tr
 from ..progress import advance
 from ..regional.growth import LAWS
@@ -50,8 +51,10 @@ def region_layers(paths: list[str], options: RegionOptions) -> tuple[Layers, lis
     if options["positions"]:
         table = read_table(options["positions"], _COLUMNS)
         table.require("station", "lon", "lat")
+        known = set(sites["station"])
         places = {
-            row.text("station"): position_in(table, row) or (np.nan, np.nan) for row in table.rows
+            station_among(row.text("station"), known): position_in(table, row) or (np.nan, np.nan)
+            for row in table.rows
         }
         sites[["lon", "lat"]] = [
             places.get(site.station, (site.lon, site.lat)) for site in sites.itertuples()

@@ -19,7 +19,7 @@ from ..runoff_options import CalibrationOptions, RunoffOptions
 from ..statistics.fitting import check_sample, fit
 from ..statistics.maxima import Record, Season, seasonal_maxima
 from .frequency import SHORT_RECORD, quantile_rows
-from .gathering import warning_rows
+from .gathering import warning_rows, warnings_table
 from .settings import months_of, parse_season, periods_of
 
 PERIODS = "2,5,10,20,25,50,100,350"
@@ -137,9 +137,8 @@ class _Study:
         }
         if self.is_known.any():
             layers["scores"] = self._scores(simulation.flows_mm, parts)
-        if self.flags:
-            layers["warnings"] = pd.DataFrame(warning_rows(self.parameters.model.name, self.flags))
-        return layers
+        warnings = warning_rows(self.parameters.model.name, self.flags)
+        return layers | {"warnings": warnings_table(warnings)}
 
     def _in_m3s(self, flows_mm: Any) -> Any:
         return flows_mm * m3s_per_mm(self.parameters.area_km2 or np.nan, self.forcing.step_h)

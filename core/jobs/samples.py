@@ -12,8 +12,10 @@ from ..errors import ExutoireError
 from ..io import agencies
 from ..io.dates import parse_dates
 from ..io.series import Wanted, check_stations, series_table
-from ..io.series_tables import MISSING_MARKS, has_dates, position_in, unit_of, value_column
-from ..io.tables import Table
+from ..io.series_tables import position_in
+from ..io.tables import Table, no_rows
+from ..io.times import has_dates
+from ..io.variables import MISSING_MARKS, unit_of, value_column
 from ..language import tr
 from ..station_options import MaximaOptions
 from ..text import plain
@@ -124,7 +126,7 @@ def given_maxima(
             }
         )
     if not rows:
-        raise ExutoireError("{path} has no rows. Check that it is the right file.", path=table.path)
+        raise no_rows(table.path)
     return pd.DataFrame(rows).astype({"duration_h": float})
 
 

@@ -29,7 +29,7 @@ from . import rows
 from .batches import survey_all
 from .checkpoints import Checkpoints
 from .drainage import Columns
-from .gathering import Row, warning_rows
+from .gathering import Row, warning_rows, warnings_table
 from .hydrology import Hydrology
 from .measuring import open_landcover, typed_cover
 from .survey import PROFILE_SHARES, Survey, Surveyor
@@ -231,7 +231,7 @@ class _Builder:
             "streams": distinct(frame(_joined([each.streams for each in surveys]), crs)),
             "cuts": distinct(frame(_joined([each.cuts for each in surveys]), crs)),
             "profiles": pd.DataFrame(profiles),
-            "warnings": pd.DataFrame(self.warnings, columns=["id", "code", "message", "details"]),
+            "warnings": warnings_table(self.warnings),
         }
         return layers | ({"quantiles": frame(self.quantiles, crs)} if self.hydrology else {})
 

@@ -70,7 +70,7 @@ def jackknife(
 
 def scores(errors: np.ndarray) -> dict[str, np.ndarray]:
     """Of ln(estimated/observed) along the first axis, and equations 13 and 14 (2006 report)."""
-    relative = 100 * np.expm1(errors)
+    relative = 100 * np.expm1(np.minimum(errors, 100))  # whose square must not overflow
     return {
         "gauges": np.isfinite(errors).sum(axis=0),
         "bias_ln": np.nanmean(errors, axis=0),

@@ -61,7 +61,11 @@ class Maximum(NamedTuple):
 def seasonal_maxima(
     record: Record, season: Season, days: int | None, most_missing_pct: float
 ) -> Iterator[Maximum]:
-    """Of the means over so many whole days, of the values as they are (0), or of the season."""
+    """Of the means over so many whole days, of the values as they are (0), or of the season.
+
+    Precipitation is summed, not averaged.
+    """
+    is_summed = record.variable == "precipitation"
     dates = record.times.astype("M8[D]")
     first_year, last_year = dates[[0, -1]].astype("M8[Y]").astype(int) + 1970
     for year in range(first_year, last_year + 2):
@@ -84,9 +88,11 @@ def seasonal_maxima(
             )
             continue
         width = days or length
-        daily = np.bincount(places, values, length) / np.where(counts, counts, np.nan)
+        daily = np.bincount(places, values, length) / np.where(
+            counts, 1 if is_summed else counts, np.nan
+        )
         means = (
-            np.convolve(daily, np.ones(width), "valid") / width
+            np.convolve(daily, np.ones(width), "valid") / (1 if is_summed else width)
             if width <= length
             else np.array([np.nan])
         )
