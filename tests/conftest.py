@@ -17,6 +17,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The longest file starts first, so that one worker does not end it alone."""
+    items.sort(key=lambda item: item.path.name != "test_qgis.py")
+
+
 @pytest.fixture(autouse=True)
 def _english_and_own_cache(monkeypatch, tmp_path):
     monkeypatch.setenv("LC_ALL", "C.UTF-8")

@@ -166,6 +166,7 @@ def test_what_the_user_saves_during_the_writing_is_kept(tmp_path, journal):
 def test_a_locked_geopackage_keeps_its_report(inputs, tmp_path, monkeypatch):
     shutil.copy(inputs / "study.gpkg", out := tmp_path / "a.gpkg")
     (report := tmp_path / "a.html").write_text("earlier")
+    monkeypatch.setattr("exutoire.report.document.report_html", lambda layers: "page")
     before, connect = contents(tmp_path), sqlite3.connect
     monkeypatch.setattr(sqlite3, "connect", lambda path: connect(path, timeout=0))
     with closing(connect(out)) as qgis:

@@ -74,7 +74,6 @@ def server(tmp_path_factory):
 @pytest.fixture(autouse=True)
 def _impatient(monkeypatch):
     for name, value in {
-        "GDAL_HTTP_TIMEOUT": "1",
         "GDAL_HTTP_RETRY_DELAY": "0.01",
         "GDAL_HTTP_MAX_RETRY": "1",
         "no_proxy": "127.0.0.1",
@@ -92,7 +91,8 @@ def test_only_the_window_is_fetched(server, fault):
 
 
 @pytest.mark.parametrize("path", ["good/absent.tif", "broken/dem.tif", "silent/dem.tif"])
-def test_a_failed_answer_is_an_error_and_not_a_hole(server, path):
+def test_a_failed_answer_is_an_error_and_not_a_hole(server, path, monkeypatch):
+    monkeypatch.setenv("GDAL_HTTP_TIMEOUT", "1")
     with pytest.raises(ExutoireError, match="could not be fetched") as refusal:
         basin(f"{server[0]}/{path}?token=secret")
     assert "secret" not in str(refusal.value)
