@@ -8,14 +8,15 @@ import traceback
 from pathlib import Path
 
 from qgis import utils
+from qgis.core import QgsApplication, QgsCoordinateTransform, QgsPointXY, QgsProject
 from qgis.core import QgsCoordinateReferenceSystem as Crs
-from qgis.core import QgsCoordinateTransform, QgsPointXY, QgsProject
-from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
+from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt, QThreadPool, QTimer
 from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtWidgets import QApplication
 
 WORK = Path(os.environ["EXUTOIRE_TEST_FOLDER"])
-VALLEY = Path(__file__).parents[2] / "sample_data" / "valley"
+SAMPLES = Path(__file__).parents[2] / "sample_data"
+VALLEY = SAMPLES / "valley"
 PATIENCE_S = int(os.environ.get("EXUTOIRE_TEST_PATIENCE_S", 400))
 iface, canvas = utils.iface, utils.iface.mapCanvas()
 facts = {"errors": [], "longest_freeze_s": 0}
@@ -83,6 +84,17 @@ def children():
     return [int(pid) for task in tasks for pid in task.read_text().split()]
 
 
+def end_idle_threads():
+    """A thread that has opened QGIS's database of credentials closes it when it ends.
+
+    QGIS 3.40 destroys that database before the idle threads of its tasks, and can then crash.
+    """
+    manager = QgsApplication.taskManager()
+    QThreadPool.globalInstance().waitForDone(10_000)
+    if hasattr(manager, "threadPool"):
+        manager.threadPool().waitForDone(10_000)
+
+
 def play(scenario):
     steps, state = (
         scenario(),
@@ -92,6 +104,7 @@ def play(scenario):
     def finish():
         (WORK / "facts.json").write_text(json.dumps(facts, default=str))
         QgsProject.instance().clear()
+        end_idle_threads()
         iface.actionExit().trigger()
 
     def tick():
@@ -108,7 +121,8 @@ def play(scenario):
         except Exception:
             facts["errors"].append(traceback.format_exc())
             iface.mainWindow().grab().save(str(WORK / "failure.png"))
-            finish()
+            (WORK / "facts.json").write_text(json.dumps(facts, default=str))
+            os._exit(1)  # QGIS would refuse to close while a task runs
         else:
             state["tick"] = time.monotonic()
             QTimer.singleShot(10, tick)
