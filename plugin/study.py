@@ -55,7 +55,7 @@ class Study(QObject):
         super().__init__(parent)
         self.engine = engine
         self._planned: Path | None = None  # the file of a study that has no basin yet
-        self._promised: set[str] = set()  # names of clicks that are still being computed
+        self._promised: set[str] = set()  # names in use or on their way, while clicks run
 
     @property
     def path(self) -> Path | None:
@@ -102,8 +102,10 @@ class Study(QObject):
     ) -> None:
         if not self.engine.busy:
             self._promised.clear()
-        taken, number = {*self.features("outlets"), *self._promised}, 1
-        while (name := tr("Basin {number}", number=number)) in taken:
+        # QGIS reads without a lock, and can miss rows while the engine writes an earlier click.
+        self._promised.update(self.features("outlets"))
+        number = 1
+        while (name := tr("Basin {number}", number=number)) in self._promised:
             number += 1
         self._promised.add(name)
         self._compute({"id": name, "x": point.x(), "y": point.y()}, crs, arguments)
