@@ -22,6 +22,7 @@ from qgis.core import (
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterFolderDestination,
     QgsProcessingParameterMapLayer,
+    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
@@ -54,6 +55,11 @@ def definitions(option: Option) -> list[QgsProcessingParameterDefinition]:
         parameter = QgsProcessingParameterMapLayer(
             name, label, None, optional, [_TYPES.TypeRaster, _TYPES.TypeVectorPolygon]
         )
+    elif kind == "files":
+        parameter = QgsProcessingParameterMultipleLayers(
+            name, label, _TYPES.TypeFile, optional=optional
+        )
+        parameter.setMinimumNumberInputs(int(option["required"]))
     elif kind in SOURCE_TYPES:
         parameter = QgsProcessingParameterFeatureSource(
             name, label, [SOURCE_TYPES[kind]], optional=optional
@@ -95,11 +101,12 @@ def definitions(option: Option) -> list[QgsProcessingParameterDefinition]:
     else:
         plain = {
             "file": QgsProcessingParameterFile,
-            "files": QgsProcessingParameterFile,
             "crs": QgsProcessingParameterCrs,
             "extent": QgsProcessingParameterExtent,
         }
-        parameter = plain.get(kind, QgsProcessingParameterString)(name, label, optional=optional)
+        parameter = plain.get(kind, QgsProcessingParameterString)(
+            name, label, defaultValue=default, optional=optional
+        )
     for each in (parameter, *further):
         each.setHelp(tr(option["help"]))
         if option["advanced"] or each is not parameter:
@@ -110,7 +117,7 @@ def definitions(option: Option) -> list[QgsProcessingParameterDefinition]:
 def is_for_engine(option: Option, value: Any) -> bool:
     """Whether a value is one that only the engine understands, such as a folder of tiles."""
     if option["kind"] in ("rasters", "files") and isinstance(value, list):
-        return all(isinstance(each, str) for each in value)
+        return bool(value) and all(isinstance(each, str) for each in value)
     if not isinstance(value, str) or not value:
         return False
     if option["kind"] in ("rasters", "map"):
@@ -159,6 +166,8 @@ def argument(
         if not path:
             raise PluginError(tr("{path} does not exist. Check the path.", path=value))
         return f"{path}|layername={layer_name}" if layer_name else path
+    if kind == "files":
+        return algorithm.parameterAsFileList(*asked)
     if kind == "extent":
         box, crs = algorithm.parameterAsExtent(*asked), algorithm.parameterAsExtentCrs(*asked)
         return extent_text(box, crs)
