@@ -3,7 +3,7 @@
 Elsewhere, enums are written with the scope of their old class, which all versions accept.
 """
 
-from qgis.core import QgsMapLayerProxyModel
+from qgis.core import QgsMapLayerProxyModel, QgsProcessingContext
 from qgis.gui import QgsMapLayerComboBox
 from qgis.PyQt.QtGui import QPagedPaintDevice, QTextDocument
 
@@ -15,6 +15,12 @@ def filter_layers(box: QgsMapLayerComboBox, *kinds: str) -> None:
     for flag in flags[1:]:
         combined |= flag
     box.setFilters(combined)
+
+
+def stack(details: QgsProcessingContext.LayerDetails, group: str, height: int) -> None:
+    """Since QGIS 3.32, Processing puts the highest layer on top, but reliably only in a group."""
+    if hasattr(details, "layerSortKey"):
+        details.groupName, details.layerSortKey = group, height
 
 
 def print_document(document: QTextDocument, device: QPagedPaintDevice) -> None:

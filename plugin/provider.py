@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingOutputHtml,
     QgsProcessingOutputVectorLayer,
     QgsProcessingParameterBoolean,
     QgsProcessingProvider,
@@ -20,8 +21,11 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from .client import Engine
+from .compat import stack
 from .parameters import argument, definitions, is_for_engine
 from .resources import ENGINE, PluginError, icon, tr
+
+_FOLDERS_WITHOUT_REPORT = ("maxima",)
 
 
 class Provider(QgsProcessingProvider):
@@ -76,6 +80,12 @@ class Algorithm(QgsProcessingAlgorithm):
             self.addOutput(
                 QgsProcessingOutputVectorLayer(f"OUT_{name.upper()}", tr(ENGINE["layers"][name]))
             )
+        if self._has_report_in_folder():
+            self.addOutput(QgsProcessingOutputHtml("OUT_REPORT", tr("Calculation report")))
+
+    def _has_report_in_folder(self) -> bool:
+        writes_folder = any(option["kind"] == "folder" for option in self.tool["options"])
+        return writes_folder and self.name() not in _FOLDERS_WITHOUT_REPORT
 
     def checkParameterValues(
         self, values: dict[str, Any], context: QgsProcessingContext
@@ -130,7 +140,10 @@ class Algorithm(QgsProcessingAlgorithm):
             for name in ("out", "report")
             if name in self.arguments
         }
-        for name in (name for name in self.tool["layers"] if name in result["layers"]):
+        if self._has_report_in_folder():
+            outputs["OUT_REPORT"] = str(Path(result["path"], "report.html"))
+        bottom_first = [name for name in reversed(self.tool["layers"]) if name in result["layers"]]
+        for height, name in enumerate(bottom_first, 1):
             file = (
                 Path(result["path"], f"{name}.gpkg")
                 if Path(result["path"]).is_dir()
@@ -146,6 +159,7 @@ class Algorithm(QgsProcessingAlgorithm):
                     tr(ENGINE["layers"][name]), context.project(), f"OUT_{name.upper()}"
                 )
                 details.forceName = True
+                stack(details, self.displayName(), height)
                 details.setPostProcessor(Styler.kept())
                 context.addLayerToLoadOnCompletion(source, details)
         return outputs
