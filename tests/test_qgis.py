@@ -8,10 +8,12 @@ import sys
 import zipfile
 
 import geopandas as gpd
+import numpy as np
 import openpyxl
+import pandas as pd
 import psutil
 import pytest
-from conftest import ROOT, VALLEY, command
+from conftest import GAUGED, ROOT, VALLEY, command
 from pytest import approx
 
 from exutoire.tools.declaration import TOOLS
@@ -32,7 +34,7 @@ def environment(folder, **more):
     ours = {
         name: value
         for name, value in os.environ.items()
-        if not name.startswith(("EXUTOIRE_", "PYTHON", "VIRTUAL_ENV"))
+        if not name.startswith(("EXUTOIRE_", "PYTHON", "VIRTUAL_ENV", "PIP_FIND_LINKS"))
     }
     folder.chmod(0o700)
     path = f"/usr/bin:/bin:{os.environ['PATH']}"
@@ -114,6 +116,7 @@ def user(tmp_path_factory, plugin_zip):
         plugin_zip,
         EXUTOIRE_TEST_WHEELS=wheels,
         EXUTOIRE_TEST_PYTHON=sys.executable,
+        PIP_COMPILE="false",  # Python compiles the few modules that it imports
     )
     for large in (wheels, folder / "profile"):
         shutil.rmtree(large)
@@ -123,6 +126,20 @@ def user(tmp_path_factory, plugin_zip):
 def toolbox(tmp_path_factory, plugin_zip):
     return play(
         "toolbox", tmp_path_factory.mktemp("toolbox"), plugin_zip, EXUTOIRE_PYTHON=sys.executable
+    )
+
+
+@pytest.fixture(scope="module")
+def stations(tmp_path_factory, plugin_zip):
+    return play(
+        "stations", tmp_path_factory.mktemp("stations"), plugin_zip, EXUTOIRE_PYTHON=sys.executable
+    )
+
+
+@pytest.fixture(scope="module")
+def runoff(tmp_path_factory, plugin_zip):
+    return play(
+        "runoff", tmp_path_factory.mktemp("runoff"), plugin_zip, EXUTOIRE_PYTHON=sys.executable
     )
 
 
@@ -241,6 +258,7 @@ def test_the_toolbox_dialog_loads_styled_layers(toolbox, valley):
     assert toolbox["algorithms"] == sorted(TOOLS)
     assert toolbox["dialog"] == [approx(valley["basins"]["q100"].tolist()), "graduatedSymbol", True]
     assert "--landcover" in toolbox["refused"]
+    assert toolbox["stacked"][-2:] == ["Basins", "outlets"]  # under the other results
 
 
 def test_selections_filters_and_tables(toolbox):
@@ -253,13 +271,6 @@ def test_selections_filters_and_tables(toolbox):
     assert (toolbox["folder"] / "report.html").exists()
 
 
-def test_the_tools_of_stations(toolbox):
-    assert all((toolbox["folder"] / name).exists() for name in ("region/growth.csv", "idf/idf.csv"))
-    assert toolbox["stations"] == [[approx(15)], "graduatedSymbol"]
-    assert (toolbox["folder"] / "maxima/maxima.csv").read_text("utf-8").count("\n") == 31
-    assert (toolbox["folder"] / "thaw/quantiles.csv").read_text("utf-8").count("\n") == 8
-
-
 def test_batch_mode_a_saved_model_and_cancel(toolbox, valley):
     assert toolbox["batch"] == approx([1, 5], rel=0.1)
     assert toolbox["model"] == [True, approx(sorted(valley["basins"]["area_km2"])[2:], rel=0.01)]
@@ -269,6 +280,88 @@ def test_batch_mode_a_saved_model_and_cancel(toolbox, valley):
 def test_twenty_runs_in_the_background(toolbox, valley):
     assert toolbox["twenty"] == [[True, 100, approx(valley["basins"]["q100"][0])]] * 20
     assert toolbox["processes"] == []
+
+
+def test_the_tools_of_stations(stations):
+    folder = stations["folder"]
+    assert all((folder / name).exists() for name in ("region/growth.csv", "idf/idf.csv"))
+    assert (stations["q2"], stations["frequency_renderer"]) == ([approx(15)], "graduatedSymbol")
+    assert (folder / "maxima/maxima.csv").read_text("utf-8").count("\n") == 31
+    assert (folder / "thaw/quantiles.csv").read_text("utf-8").count("\n") == 8
+
+
+def test_each_report_is_an_output(stations):
+    assert len(stations["reports"]) == 6
+    for name, output in stations["reports"].items():
+        report = stations["folder"] / name / "report.html"
+        assert output == (str(report) if report.exists() else None)
+
+
+def test_transfer_and_its_model_in_floods_follow_the_line_of_least_squares(stations):
+    gauges, folder = pd.read_csv(GAUGED), stations["folder"]
+    slope, intercept = np.polyfit(np.log(gauges["area_km2"]), np.log(gauges["q100"]), 1)
+    target = pd.read_csv(folder / "transfer/quantiles.csv").query("return_period == 100")
+    assert target["q_m3s"].tolist() == approx([np.exp(intercept) * 100**slope], rel=1e-4)
+    basins = gpd.read_file(folder / "floods.gpkg", layer="basins")
+    expected = np.exp(intercept) * basins["area_km2"] ** slope
+    assert basins["transfer_q100"].tolist() == approx(expected.tolist(), rel=1e-4)
+    assert stations["transfer_renderer"] == "graduatedSymbol"
+
+
+def test_qdf_reads_several_files_and_finds_the_planted_recession(stations):
+    found = pd.read_csv(stations["folder"] / "qdf/parameters.csv").query("trend == 'stationary'")
+    assert found["delta_days"].tolist() == approx([4, 4], rel=1e-3)
+    assert found.set_index("id")["index_m3s"].to_dict() == approx(
+        {"small": 100, "large": 200}, rel=1e-3
+    )
+    assert stations["qdf_renderer"] == "graduatedSymbol"
+    assert "Daily flows is missing" in stations["no_file"]
+
+
+def test_simulate_takes_typed_parameters(runoff):
+    """With neither evaporation nor exchange, 5 mm a day on 172.8 km² end as 10 m³/s."""
+    folder = runoff["folder"] / "typed"
+    assert pd.read_csv(folder / "parameters.csv")["value"][:4].tolist() == [350, 0, 90, 1.7]
+    assert pd.read_csv(folder / "flows.csv")["q_m3s"].iloc[-1] == approx(10, rel=1e-4)
+    assert runoff["report"] == str(folder / "report.html")
+
+
+def test_calibrate_saves_parameters_that_simulate_takes(runoff):
+    calibrated, saved = (
+        pd.read_csv(runoff["folder"] / name / "flows.csv") for name in ("calibrated", "saved")
+    )
+    unseen = calibrated.query("period == 'validation'").dropna(subset="observed_mm")
+    errors = unseen["q_mm"] - unseen["observed_mm"]
+    assert 1 - (errors**2).mean() / unseen["observed_mm"].var() > 0.65  # "good" in Moriasi (2007)
+    assert saved["q_mm"].tolist() == approx(calibrated["q_mm"].tolist(), rel=1e-3)
+
+
+def test_a_calibration_shows_progress_and_is_cancelled(runoff):
+    succeeded, progress, files, processes = runoff["cancelled"]
+    assert 5 < progress < 85
+    assert (succeeded, files, processes) == (False, [], [])
+
+
+def test_the_map_of_an_ensemble_shows_change_and_agreement(runoff):
+    """The planted changes of 2041-2070 are 10 and 5 %, times the models' mean share, 0.75.
+
+    Two models in three agree, which is a third of the way from 50 % (2.5 mm) to 100 % (8 mm).
+    """
+    size_mm = approx(2.5 + 5.5 / 3)
+    assert runoff["markers"] == {
+        "SYNT00001": [approx(7.5, abs=0.3), "#fddbc7", size_mm],
+        "SYNT00002": [approx(3.75, abs=0.3), "#f7f7f7", size_mm],
+    }
+
+
+def test_the_changes_of_an_ensemble_are_a_scenario_of_floods(runoff):
+    """At the nearest reach, the planted change of summer is 20 %, times 0.75."""
+    flows = gpd.read_file(runoff["folder"] / "floods.gpkg", layer="quantiles").query(
+        "method == 'rational' and return_period == 100"
+    )
+    now = flows.query("scenario == 'current'")["q_m3s"]
+    then = flows.query("scenario == 'ensemble_rcp85' and horizon == '2071-2100'")["q_m3s"]
+    assert then.tolist() == approx((1.15 * now).tolist(), rel=0.003)
 
 
 def test_qgis_process(tmp_path, plugin_zip, valley):

@@ -2,21 +2,19 @@
 
 import os
 import sys
-from datetime import date, timedelta
 
 sys.path.insert(0, os.environ["EXUTOIRE_TEST_SCRIPTS"])
 
 import processing
-from driver import VALLEY, WORK, children, facts, iface, install_zip, pause, play, screenshot
+from algorithms import column, in_background, in_dialog, show
+from driver import VALLEY, WORK, children, facts, install_zip, pause, play
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from qgis.core import (
     QgsApplication,
     QgsFeatureRequest,
-    QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
-    QgsProcessingFeedback,
     QgsProcessingModelAlgorithm,
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelChildParameterSource,
@@ -30,22 +28,6 @@ DEM, COVER, ROADS, OUTLETS = (
 )
 FLOODS = {"DEM": DEM, "OUTLETS": OUTLETS, "LANDCOVER": COVER, "OUT": "TEMPORARY_OUTPUT"}
 Source = QgsProcessingModelChildParameterSource
-
-
-def column(source, name):
-    return [feature[name] for feature in QgsVectorLayer(source).getFeatures()]
-
-
-def in_background(algorithm, values, cancel=False):
-    context, feedback, ended = QgsProcessingContext(), QgsProcessingFeedback(), []
-    task = QgsProcessingAlgRunnerTask(algorithm, values, context, feedback)
-    task.executed.connect(lambda *outcome: ended.append(outcome))
-    QgsApplication.taskManager().addTask(task)
-    if cancel:
-        yield lambda: feedback.progress() > 0
-        task.cancel()
-    yield lambda: ended
-    return (*ended[0], feedback.progress())
 
 
 def chained_model():
@@ -87,22 +69,15 @@ def scenario():
         f"file://{OUTLETS}?xField=lon&yField=lat&crs=EPSG:4269", "outlets", "delimitedtext"
     )
     project.addMapLayer(points)
-    dialog = processing.createAlgorithmDialog("exutoire:floods", FLOODS | {"OUTLETS": points.id()})
-    dialog.resize(1000, 800)
-    dialog.show()
-    yield from screenshot("toolbox", dialog)
-    dialog.runButton().click()
-    yield lambda: project.mapLayersByName("Basins")
+    yield from in_dialog("floods", FLOODS | {"OUTLETS": points.id()})
     basins = project.mapLayersByName("Basins")[0]
     facts["dialog"] = (
         [each["q100"] for each in basins.getFeatures()],
         basins.renderer().type(),
         basins.labelsEnabled(),
     )
-    dialog.close()
-    iface.setActiveLayer(basins)
-    iface.zoomToActiveLayer()
-    yield from screenshot("loaded")
+    facts["stacked"] = [layer.name() for layer in project.layerTreeRoot().layerOrder()]
+    yield from show("floods", basins)
 
     points.selectByExpression("id = 'Petit ponceau'")
     selection = QgsProcessingFeatureSourceDefinition(points.id(), True)
@@ -130,36 +105,6 @@ def scenario():
     except QgsProcessingException as error:
         facts["refused"] = str(error)
 
-    (WORK / "maxima.csv").write_text(
-        "station,lon,lat,value\n" + "".join(f"A,-72,46,{n}\n" for n in range(1, 30))
-    )
-    done = processing.runAndLoadResults(
-        "exutoire:frequency",
-        {"MAXIMA": str(WORK / "maxima.csv"), "LAWS": "NO", "OUT": "TEMPORARY_OUTPUT"},
-    )
-    stations = project.mapLayersByName("Stations")[0]
-    facts["stations"] = column(done["OUT_STATIONS"], "q2"), stations.renderer().type()
-    iface.mapCanvas().setCenter(stations.extent().center())
-    yield from screenshot("stations")
-    days = (date(1990, 1, 1) + timedelta(count) for count in range(11_000))
-    (WORK / "tmax.csv").write_text(
-        "date,tmax\n" + "".join(f"{day},{day.toordinal() ** 2 % 997 / 50}\n" for day in days)
-    )
-    for name, parameter in (("maxima", "SERIES"), ("thaw", "TEMPERATURES")):
-        processing.run(
-            f"exutoire:{name}",
-            {parameter: str(WORK / "tmax.csv"), "DAYS": "3", "OUT": str(WORK / name)},
-        )
-
-    (WORK / "rain.csv").write_text(
-        "station,year,duration_h,value\n"
-        + "".join(f"{name},{year},1,{year - 1990}\n" for name in "AB" for year in range(2000, 2015))
-    )
-    for name, parameter in (("region", "MAXIMA"), ("idf", "RAIN")):
-        processing.run(
-            f"exutoire:{name}", {parameter: str(WORK / "rain.csv"), "OUT": str(WORK / name)}
-        )
-
     batch = BatchAlgorithmDialog(registry.createAlgorithmById("exutoire:streams"))
     rows = [
         {"DEM": DEM, "THRESHOLD_KM2": area, "OUT": str(WORK / f"batch{area}.gpkg")}
@@ -176,6 +121,7 @@ def scenario():
         ).setValue(row["OUT"])
     batch.show()
     batch.runAlgorithm()
+    yield batch.runButton().isEnabled  # later versions of QGIS run the rows in the background
     facts["batch"] = [min(column(f"{row['OUT']}|layername=streams", "area_km2")) for row in rows]
     batch.close()
 
@@ -191,7 +137,7 @@ def scenario():
         "OUT": str(WORK / "cancelled.gpkg"),
     }
     succeeded, *_ = yield from in_background(
-        registry.createAlgorithmById("exutoire:network"), slow, cancel=True
+        registry.createAlgorithmById("exutoire:network"), slow, cancel_above_pct=0
     )
     facts["cancelled"] = succeeded, [file.name for file in WORK.glob("*cancelled*")]
 
