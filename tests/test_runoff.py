@@ -118,7 +118,7 @@ def test_the_water_balance_closes(step_h, name, shares, has_snow, interception_m
     blank = Model(name, np.zeros(gr.STRUCTURES[name].size + 2 * has_snow))
     ranges = calibration.ranges_of(blank, step_h)
     values = [
-        low + share * (high - low) for (low, high, _), share in zip(ranges, shares, strict=False)
+        low + share * (high - low) for (low, high, *_), share in zip(ranges, shares, strict=False)
     ]
     flows_mm, _, balance = Model(name, np.array(values), 200.0, interception_mm).simulate(forcing)
     assert flows_mm.min() >= 0
@@ -158,10 +158,11 @@ def test_the_search_finds_the_least_of_many_hollows_on_any_number_of_cores(monke
         x = 10 * point - 4
         return float(np.sum(x**2 + 10 - 10 * np.cos(2 * np.pi * x)))
 
-    best = search.minimise(rastrigin, 3, 1, 50_000)
+    starts = [(np.zeros(3), np.ones(3))] * 4
+    best = search.minimise(rastrigin, starts, 1, 50_000)
     assert best.point == approx([0.4] * 3, abs=1e-3)
     monkeypatch.setattr("os.cpu_count", lambda: 1)
-    assert search.minimise(rastrigin, 3, 1, 50_000).point.tolist() == best.point.tolist()
+    assert search.minimise(rastrigin, starts, 1, 50_000).point.tolist() == best.point.tolist()
 
 
 @pytest.mark.parametrize(
@@ -214,6 +215,16 @@ def test_au_saumon_validates(au_saumon):
     assert nse >= 0.7
     assert au_saumon["scores"]["year"].dropna().tolist() == list(range(1976, 2004))
     assert "flood_bias" in codes(au_saumon)
+
+
+def test_a_fifth_parameter_does_no_worse_than_the_four_that_it_extends(tmp_path):
+    """Here a wide hollow, with almost no production store, hides the deeper one."""
+    path = saved(pd.read_csv(AU_SAUMON).head(3000), tmp_path / "a.csv")
+    four, five = (
+        score(exutoire.calibrate(path, model=model, calibration_pct=100), "calibration")
+        for model in ("gr4h", "gr5inrs")
+    )
+    assert five >= four
 
 
 @needs_real_data

@@ -15,18 +15,21 @@ class Range(NamedTuple):
     least: float
     most: float
     scale: float
+    least_usual: float
+    most_usual: float
 
 
 def ranges_of(model: Model, step_h: float) -> list[Range]:
-    fifth = Range(1, 600, 0.1) if model.name == "gr5inrs" else Range(-1, 1, 1)
+    days = step_h / 24
+    fifth = Range(1, 600, 0.1, 1.5, 5) if model.name == "gr5inrs" else Range(-1, 1, 1, 0, 0.6)
     ranges = {
-        "x1": Range(10, 3000, 1),
-        "x2": Range(-15, 15, 0.3),
-        "x3": Range(2, 3000, 1),
-        "x4": Range(0.5, 240 / step_h, 0.1),
+        "x1": Range(10, 3000, 1, 100, 1200),
+        "x2": Range(-15, 15, 0.3, -2, 1),
+        "x3": Range(2, 3000, 1, 20, 300),
+        "x4": Range(0.5, 10 / days, 0.1, 1, 4 / days),
         "x5": fifth,
-        "ctg": Range(0, 0.9999, 10),
-        "kf": Range(0.5 * step_h / 24, 40 * step_h / 24, 0.001),
+        "ctg": Range(0, 0.9999, 10, 0, 0.9),
+        "kf": Range(0.5 * days, 40 * days, 0.001, 2 * days, 7 * days),
     }
     return [ranges[name] for name in model.names]
 
@@ -37,8 +40,10 @@ def calibrate(
     """`scored` marks the steps that count. The least RMSE is also the greatest NSE."""
     steps = np.flatnonzero(scored)
     observed, needed = forcing.observed_mm[steps], forcing.first(steps[-1] + 1)
-    least, most, scales = np.transpose(ranges_of(model, forcing.step_h))
+    least, most, scales, *usual = np.transpose(ranges_of(model, forcing.step_h))
     low, high, spread = np.arcsinh(least / scales), np.arcsinh(most / scales), observed.std()
+    anywhere = np.zeros(len(low)), np.ones(len(low))
+    lowest, highest = (np.arcsinh(usual / scales) - low) / (high - low)
 
     def model_at(point: np.ndarray) -> Model:
         values = scales * np.sinh(low + point * (high - low))
@@ -52,7 +57,7 @@ def calibrate(
             return np.nan_to_num(1 - kge(simulated, observed), nan=np.inf)
         return rmse(simulated, observed) / spread
 
-    best = minimise(cost, len(model.values), seed, most_runs)
+    best = minimise(cost, [anywhere, (lowest, highest)] * 2, seed, most_runs)
     return model_at(best.point), best
 
 

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +11,9 @@ from ..language import tr
 from ..progress import advance
 
 Cost = Callable[[np.ndarray], float]
-COMPLEXES = 8
-PATIENCE, LEAST_GAIN = 12, 1e-5  # it ends when so many shuffles gain less than this
+Box = tuple[np.ndarray, np.ndarray]  # its lowest and highest corners
+COMPLEXES = 3
+PATIENCE, LEAST_GAIN = 12, 1e-5  # a search ends when so many shuffles gain less than this
 
 
 class Best(NamedTuple):
@@ -23,25 +23,51 @@ class Best(NamedTuple):
     has_converged: bool
 
 
-def minimise(cost: Cost, size: int, seed: int, most_runs: int) -> Best:
-    """Each complex has its own random numbers, so the number of cores changes nothing."""
-    first, *generators = np.random.default_rng(seed).spawn(COMPLEXES + 1)
-    points = first.uniform(size=(COMPLEXES * (2 * size + 1), size))
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, COMPLEXES)) as pool:
-        costs, runs, history = np.array(list(pool.map(cost, points))), len(points), list[float]()
+def minimise(cost: Cost, starts: list[Box], seed: int, most_runs: int) -> Best:
+    """The best of several searches, each of which starts in a box and may leave it.
+
+    One large population settles in the widest hollow, which is not always the deepest. Each search
+    has its own random numbers, so the number of cores changes nothing.
+    """
+    generators = np.random.default_rng(seed).spawn(len(starts))
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, len(starts))) as pool:
+        searches = list(pool.map(_Search, [cost] * len(starts), starts, generators))
         while True:
-            order = np.argsort(costs, kind="stable")
-            points, costs = points[order], costs[order]
-            history.append(costs[0])
-            is_stalled = len(history) > PATIENCE and history[-PATIENCE - 1] - costs[0] < LEAST_GAIN
-            has_converged = is_stalled or np.ptp(points, axis=0).max() < 1e-4
-            if has_converged or runs >= most_runs:
-                return Best(points[0], costs[0], runs, bool(has_converged))
-            advance(0.85 * runs / (runs + 1000 * size), tr("Calibrating: {count} runs", count=runs))
-            dealt = (
-                [each[start::COMPLEXES] for start in range(COMPLEXES)] for each in (points, costs)
-            )
-            runs += sum(pool.map(partial(_evolve, cost), *dealt, generators))
+            runs = sum(each.runs for each in searches)
+            going = [each for each in searches if not each.has_converged()]
+            if not going or runs >= most_runs:
+                best = min(searches, key=lambda each: each.costs[0])
+                return Best(best.points[0], best.costs[0], runs, best.has_converged())
+            advance(0.85 * runs / (runs + 8000), tr("Calibrating: {count} runs", count=runs))
+            list(pool.map(_Search.shuffle, going))
+
+
+class _Search:
+    def __init__(self, cost: Cost, start: Box, generator: np.random.Generator) -> None:
+        self.cost, self.generator, size = cost, generator, len(start[0])
+        self.points = generator.uniform(*start, size=(COMPLEXES * (2 * size + 1), size))
+        self.costs, self.runs = np.array(list(map(cost, self.points))), len(self.points)
+        self.history: list[float] = []
+        self._sort()
+
+    def shuffle(self) -> None:
+        for first in range(COMPLEXES):
+            dealt = self.points[first::COMPLEXES], self.costs[first::COMPLEXES]
+            self.runs += _evolve(self.cost, *dealt, self.generator)
+        self._sort()
+
+    def has_converged(self) -> bool:
+        if (
+            len(self.history) > PATIENCE
+            and self.history[-PATIENCE - 1] - self.costs[0] < LEAST_GAIN
+        ):
+            return True
+        return bool(np.ptp(self.points, axis=0).max() < 1e-4)
+
+    def _sort(self) -> None:
+        order = np.argsort(self.costs, kind="stable")
+        self.points, self.costs = self.points[order], self.costs[order]
+        self.history.append(self.costs[0])
 
 
 def _evolve(
