@@ -2,12 +2,12 @@
 
 import io
 import itertools
-import signal
 import sys
 from typing import Any
 
 import click
 
+from . import process
 from .errors import ExutoireError
 from .language import LANGUAGES, speaking, tr
 from .tools.declaration import TOOLS, Tool, flag_of, missing
@@ -33,15 +33,20 @@ def main() -> None:
     lang = next((value for key, value in itertools.pairwise(words) if key == "--lang"), None)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # for consoles that lack ³ or a basin's accents
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that drafts are removed
+    process.set_up()
+    click.Context.formatter_class = _Formatter
     with speaking(lang if lang in LANGUAGES else None):
         try:
+            if words in ([], ["--lang", lang]):
+                words.append("--help")
+            if not words[0].startswith("-") and words[0] not in TOOLS:
+                raise click.UsageError(tr("There is no command {name}.", name=words[0]))
             commands().main(_spread(words), "exutoire", standalone_mode=False)
         except ExutoireError as error:
             click.echo(tr("Error: {message}", message=error), err=True)
             sys.exit(BAD_INPUT)
         except click.UsageError as error:
-            message = tr("{message} See “exutoire --help”.", message=error.format_message())
+            message = tr("{message} See “exutoire --help”.", message=_misuse(error))
             click.echo(tr("Error: {message}", message=message), err=True)
             sys.exit(BAD_INPUT)
         except click.Abort:
@@ -49,10 +54,30 @@ def main() -> None:
             sys.exit(INTERRUPTED)
 
 
+def _misuse(error: click.UsageError) -> str:
+    """Click speaks only English."""
+    if isinstance(error, click.NoSuchOption):
+        near = error.possibilities and tr("Do you mean {name}?", name=error.possibilities[0])
+        return f"{tr('There is no option {name}.', name=error.option_name)} {near or ''}".strip()
+    if isinstance(error, click.MissingParameter) and error.param:
+        return tr("{option} is missing. Give it.", option=error.param.human_readable_name)
+    if isinstance(error, click.BadOptionUsage):
+        return tr("{option} needs one value, or none if it is a switch.", option=error.option_name)
+    return error.format_message()
+
+
+class _Formatter(click.HelpFormatter):
+    def write_usage(self, prog: str, args: str = "", prefix: str | None = None) -> None:
+        super().write_usage(prog, args, tr("Usage:") + " ")
+
+    def write_heading(self, heading: str) -> None:
+        self.write((tr("Commands:") if heading == "Commands" else tr("Options:")) + "\n")
+
+
 def _spread(words: list[str]) -> list[str]:
     """Let `--dem` take several files, as a shell gives them for `--dem tiles/*.tif`."""
     spread: list[str] = []
-    for word in words or ["--help"]:
+    for word in words:
         if spread[-2:-1] == ["--dem"] and not word.startswith("-"):
             spread.append("--dem")
         spread.append(word)
@@ -64,9 +89,13 @@ def commands() -> click.Group:
         help=tr("Flood flows of small basins, from a DEM and an outlet."),
         params=[click.Option(["--lang"], type=click.Choice(LANGUAGES), expose_value=False)],
         commands=list(map(_command, TOOLS.values())),
-        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+        context_settings={"max_content_width": 100},
     )
-    return click.version_option(VERSION, message="exutoire %(version)s")(group)
+    for each in (group, *group.commands.values()):
+        click.help_option("-h", "--help", help=tr("Show this help."))(each)
+    return click.version_option(
+        VERSION, message="exutoire %(version)s", help=tr("Show the version.")
+    )(group)
 
 
 def _command(tool: Tool) -> click.Command:
@@ -77,7 +106,7 @@ def _command(tool: Tool) -> click.Command:
             raise missing("out")
         with show_progress():
             result = tool.run(**values)
-        show_result(result, values.get("report"))
+        show_result(tool.name, result, values.get("report"))
 
     # Values pass as text: the tool checks them, with the same messages in every front end.
     parameters: list[click.Parameter] = []

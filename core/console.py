@@ -2,18 +2,58 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 from rich import box
 from rich.console import Console
 from rich.progress import Progress
 from rich.table import Table
 
-from .language import number, tr
+from .language import later, number, tr
 from .progress import listening
 from .tools.declaration import Result
 
 MOST_ROWS = 20
+
+
+class _Summary(NamedTuple):
+    """A column of a result, shown by return period."""
+
+    caption: str
+    layer: str
+    column: str
+    keys: tuple[str, ...]
+    query: str = "return_period > 1"
+
+
+_FLOWS = later("Flow (m³/s)"), "quantiles", "q_m3s"
+_SERIES = "station", "duration_h"
+SUMMARIES = {
+    "estimate": [_Summary(*_FLOWS, ("id", "method"), "scenario == 'current'")],
+    "thaw": [_Summary(later("Mean daily maximum (°C)"), "quantiles", "value", _SERIES)],
+    "region": [_Summary(later("Quantiles"), "quantiles", "value", (*_SERIES, "variable", "law"))],
+    "idf": [_Summary(later("Depth (mm)"), "idf", "depth_mm", _SERIES)],
+    "transfer": [
+        _Summary(later("Jackknife RMSE of ln Q"), "validation", "rmse_ln", ("method",)),
+        _Summary(*_FLOWS, ("id", "method"), "recommended"),
+    ],
+    "qdf": [
+        _Summary(
+            *_FLOWS,
+            ("id", "scope", "duration_days"),
+            "trend == 'stationary' & neighbourhood in ('', 'all')",
+        )
+    ],
+    "ensemble": [
+        _Summary(
+            later("Mean change of the floods of June to November, in %."),
+            "changes",
+            "change_pct",
+            ("station", "scenario", "horizon"),
+            "season == 'summer_autumn'",
+        )
+    ],
+}
 
 
 @contextmanager
@@ -27,7 +67,7 @@ def show_progress() -> Iterator[None]:
             yield
 
 
-def show_result(result: Result, report: str | None) -> None:
+def show_result(tool: str, result: Result, report: str | None) -> None:
     # Without markup, a basin named [red] is printed as it is.
     out, err = (
         Console(stderr=stderr, markup=False, highlight=False, emoji=False)
@@ -40,8 +80,9 @@ def show_result(result: Result, report: str | None) -> None:
         out.print(_series_table(layers["summary"]))
     if "balance" in layers:
         out.print(*_model_tables(layers))
-    if "changes" in layers:
-        out.print(_changes_table(layers["changes"]))
+    for summary in SUMMARIES.get(tool, ()):
+        if summary.layer in layers and len(rows := layers[summary.layer].query(summary.query)):
+            out.print(_by_period(rows, summary))
     if "warnings" in layers and len(warnings := layers["warnings"]):
         for code, rows in warnings.groupby("code", sort=False):
             others = f" (+{len(rows) - 1})" if len(rows) > 1 else ""
@@ -84,16 +125,18 @@ def _model_tables(layers: Any) -> Iterator[Table]:
         yield table
 
 
-def _changes_table(changes: Any) -> Table:
-    rows = changes[changes["season"] == "summer_autumn"]
-    means = rows.pivot_table("change_pct", ["station", "scenario", "horizon"], "return_period")
-    caption = tr("Mean change of the floods of June to November, in %.")
-    titles = (f"Q{period:g}" for period in means)
-    table = Table("station", "", *titles, box=box.SIMPLE_HEAD, caption=caption)
-    for (station, *climate), percents in means.head(MOST_ROWS).iterrows():
-        table.add_row(
-            station, " ".join(climate), *(f"{round(each, 0) + 0:+.0f}" for each in percents)
-        )
+def _by_period(rows: Any, summary: _Summary) -> Table:
+    keys = [key for key in summary.keys if rows[key].notna().all() and rows[key].ne("").any()]
+    figures = rows.pivot_table(summary.column, keys, "return_period", sort=False)
+    periods = [period for period in (2, 20, 100) if period in figures] or list(figures)[-3:]
+    table = Table(*keys, box=box.SIMPLE_HEAD, caption=tr(summary.caption))
+    for period in periods:
+        table.add_column(f"T = {period:g}", justify="right")
+    for row in figures[periods].head(MOST_ROWS).reset_index().itertuples(index=False):
+        labels = (each if isinstance(each, str) else f"{each:.4g}" for each in row[: len(keys)])
+        table.add_row(*labels, *(number(round(each, 6)) for each in row[len(keys) :]))
+    if len(figures) > MOST_ROWS:
+        table.add_row(f"… +{len(figures) - MOST_ROWS}")
     return table
 
 

@@ -17,6 +17,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from . import process
 from .errors import ExutoireError
 from .language import speaking, tr
 from .progress import listening
@@ -94,7 +95,7 @@ def main() -> None:
     # On Windows, a read that waits on the standard input can block the loading of a library.
     lines = os.fdopen(os.dup(0), "rb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that drafts are removed
+    process.set_up()
     inbox: queue.Queue[bytes] = queue.Queue()
 
     def send(**message: Any) -> None:

@@ -35,7 +35,8 @@ def python_facts():
 def command_facts():
     for name, command in cli.commands().commands.items():
         for each in command.params:
-            yield f"command {name} {each.opts[0]}" + " alone" * getattr(each, "is_flag", False)
+            kind = " alone" * getattr(each, "is_flag", False)
+            yield from (f"command {name} {spelling}{kind}" for spelling in each.opts)
     yield from (f"flag {code}" for code in SENTENCES)
 
 
@@ -90,14 +91,14 @@ def results(folder):
     yield "ensemble", exutoire.ensemble(samples / "ensemble" / "*C*.nc")
 
 
-def column_facts(folder):
-    for tool, result in results(folder):
+def column_facts(by_tool):
+    for tool, result in by_tool.items():
         for name, table in result.layers.items():
             yield from (f"column {tool} {name} {column}" for column in table)
 
 
-def facts(folder):
-    return {*python_facts(), *command_facts(), *processing_facts(), *column_facts(folder)}
+def facts(by_tool):
+    return {*python_facts(), *command_facts(), *processing_facts(), *column_facts(by_tool)}
 
 
 def recorded():
@@ -106,4 +107,5 @@ def recorded():
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
-        RECORD.write_text("\n".join(sorted(recorded() | facts(Path(name)))) + "\n", "utf-8")
+        present = facts(dict(results(Path(name))))
+    RECORD.write_text("\n".join(sorted(recorded() | present)) + "\n", "utf-8")

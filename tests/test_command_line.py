@@ -55,3 +55,8 @@ def test_help_is_in_french_and_loads_nothing_heavy():
     assert "Seuil des cours d’eau" in command("floods", "--lang", "fr", "--help").stdout
     code = "import sys, exutoire.cli; print({'numpy', 'pandas', 'rich'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_a_slip_of_the_keyboard_is_answered_in_french():
+    assert "Vouliez-vous dire --dem" in command("floods", "--lang", "fr", "--dme", "a").stderr
+    assert command("--lang", "fr").stdout.startswith("Utilisation")

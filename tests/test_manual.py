@@ -1,3 +1,5 @@
+"""Every command that the manual shows is run, and gives the output that is shown after it."""
+
 import os
 import re
 import subprocess
@@ -8,33 +10,49 @@ import pytest
 from conftest import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "sample_data/README.md", *sorted((ROOT / "docs").glob("*.md"))]
-EXAMPLES = [
-    (kind, code)
-    for page in PAGES
-    for kind, code in re.findall(r"```(sh|python)\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
-    if kind == "python" or code.startswith("exutoire")
-]
+# These are run by CI itself, by `test_make_demo`, and in QGIS.
+ELSEWHERE = ("make demo", "qgis_process")
 
 
-@pytest.mark.parametrize(("kind", "code"), EXAMPLES, ids=range(len(EXAMPLES)))
-def test_the_examples_run(tmp_path, kind, code):
-    (tmp_path / "sample_data").symlink_to(ROOT / "sample_data")
-    path = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
+def blocks(page):
+    found = re.findall(r"```(\w*)\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+    return [(kind, code) for kind, code in found if kind and not code.startswith(ELSEWHERE)]
+
+
+def run(folder, *words):
+    if not (folder / "sample_data").exists():
+        (folder / "sample_data").symlink_to(ROOT / "sample_data")
+    variables = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
     done = subprocess.run(
-        [kind, "-c", code],
-        cwd=tmp_path,
-        env=os.environ | {"PATH": path},
-        capture_output=True,
-        text=True,
-        check=False,
+        words, cwd=folder, env=variables, capture_output=True, text=True, check=False
     )
     assert (done.returncode, bool(done.stdout)) == (0, True), done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.name)
+def test_the_examples_run(tmp_path, page):
+    output = None
+    for kind, code in blocks(page):
+        if kind == "text":
+            assert output == code
+        else:
+            output = run(tmp_path, *{"sh": ["sh", "-ec"], "python": ["python", "-c"]}[kind], code)
+
+
+def test_make_demo(tmp_path):
+    folder = Path(sys.executable).parent
+    run(tmp_path, "make", "-f", ROOT / "Makefile", "--old-file=setup", "demo", f"BIN={folder}")
+    assert len(list(tmp_path.glob("output/*"))) == 4
+
+
+def headings(page):
+    titles = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", title).replace(" ", "-").lower() for title in titles}
 
 
 def test_links_lead_somewhere():
-    links = [
-        (page, target)
-        for page in PAGES
-        for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8"))
-    ]
-    assert [target for page, target in links if not (page.parent / target).exists()] == []
+    for page in PAGES:
+        for target, heading in re.findall(r"\]\(([^)#]*)#?([^)]*)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), (page.name, target)
+            assert not heading or heading in headings(page.parent / target), (page.name, heading)

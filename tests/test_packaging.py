@@ -34,6 +34,7 @@ def test_the_zip_meets_the_repositorys_rules(plugin_zip, tmp_path):
         general
     )
     assert (general["version"], general["qgismaximumversion"]) == (exutoire.__version__, "4.99")
+    assert f"\nversion: {exutoire.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
     scan = subprocess.run(
         [sys.executable, "-m", "bandit", "--ignore-nosec", "-qr", tmp_path / "exutoire"],
         capture_output=True,

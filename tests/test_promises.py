@@ -9,15 +9,26 @@ from conftest import GAUGED, ROOT
 from pytest import approx
 
 import exutoire
-from exutoire import ExutoireError
+from exutoire import ExutoireError, console
 
 STORED = ROOT / "tests" / "stored"
 
 
-def test_the_public_surface_only_grows(tmp_path):
-    present, recorded = surface.facts(tmp_path), surface.recorded()
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    return dict(surface.results(tmp_path_factory.mktemp("surface")))
+
+
+def test_the_public_surface_only_grows(results):
+    present, recorded = surface.facts(results), surface.recorded()
     assert sorted(recorded - present) == [], "programs that use these would break"
     assert sorted(present - recorded) == [], "run tests/surface.py to record these"
+
+
+@pytest.mark.parametrize("tool", console.SUMMARIES)
+def test_the_shell_shows_the_main_figures(results, tool, capsys):
+    console.show_result(tool, results[tool], None)
+    assert "T = 100" in capsys.readouterr().out
 
 
 @pytest.fixture
