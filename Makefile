@@ -11,7 +11,9 @@ demo: setup
 	$(BIN)/exutoire floods --dem $(JOHNSON)/dem.tif --outlets $(JOHNSON)/outlets.csv \
 		--cover forest=75,pasture=20,urban_low=5 --out output/johnson.gpkg --report output/johnson.html
 
-test: .venv/.test with-qgis
+# The environment comes first: making it may need apt, which then installs QGIS beside pip.
+test: $(BIN)/pip
+	$(MAKE) --no-print-directory --jobs 2 .venv/.test with-qgis
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -36,9 +38,11 @@ with-qgis:
 		sh scripts/install_with_apt.sh qgis python3-qgis xvfb xauth fonts-dejavu-core || \
 		echo "QGIS or Xvfb is missing, and could not be installed."
 
-.venv/.setup: pyproject.toml
+$(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv || { sh scripts/install_with_apt.sh python3-venv && $(PYTHON) -m venv .venv; }
+
+.venv/.setup: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[cluster]'
 	$(BIN)/python -m exutoire.jobs.rehearsal
 	touch $@
