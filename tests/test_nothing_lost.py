@@ -22,6 +22,7 @@ from grounds import CRS, layer, line, place, valley, write
 import exutoire
 from exutoire import ExutoireError
 from exutoire.io import exports, geopackage
+from exutoire.io.files import protecting
 from exutoire.io.folders import write_folder
 from exutoire.io.layers import provenance
 
@@ -66,7 +67,8 @@ def names(folder):
 
 
 def deliver(folder, report=None, tool="tool", inputs=(), texts=None, **layers):
-    write_folder(folder, tool, layers | {"provenance": provenance(tool, {})}, report, inputs, texts)
+    with protecting(inputs):
+        write_folder(folder, tool, layers | {"provenance": provenance(tool, {})}, report, texts)
 
 
 @pytest.fixture(scope="module")

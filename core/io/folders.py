@@ -12,7 +12,6 @@ from .files import (
     check_folder,
     files_by_tool,
     is_input,
-    protecting,
     swapping,
     workshop,
 )
@@ -27,7 +26,6 @@ def write_folder(
     tool: str,
     layers: Layers,
     report: str | None,
-    inputs: list[str],
     texts: Mapping[str, str] | None = None,
 ) -> None:
     """Replace the tool's earlier result as a whole. `texts` are further files, by name.
@@ -45,7 +43,7 @@ def write_folder(
     mapped = {name: layers[name] for name in ("stations", "provenance") if "stations" in layers}
     names = {*tables, *pages, *([STATIONS] if mapped else [])}
 
-    with protecting(inputs), workshop(folder / tool) as drafts, ExitStack() as layer:
+    with workshop(folder / tool) as drafts, ExitStack() as layer:
         check_folder(folder, tool, names)
         earlier = files_by_tool(folder).get(tool, set())
         stale = {file for file in folder.iterdir() if file.name in earlier - names}

@@ -25,5 +25,5 @@ def deliver_folder(
 
     layers = layers | {"provenance": provenance(name, settings)}
     if out:
-        write_folder(Path(out), name, layers, html(layers, notices) if html else None, [], texts)
+        write_folder(Path(out), name, layers, html(layers, notices) if html else None, texts)
     return Result(Path(out) if out else None, layers, tuple(notices))
