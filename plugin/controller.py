@@ -81,8 +81,7 @@ class Controller(QObject):
             self.engine.cancel()
         self.canvas.unsetMapTool(self.tool)
         self.study.forget()
-        self.dock.say("")
-        self.dock.inputs.recall()
+        self.guarded(self.dock.inputs.recall)()
         self.refresh("", restyle=False)
 
     def show_page(self) -> None:

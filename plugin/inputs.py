@@ -127,11 +127,17 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
 
     def recall(self) -> None:
         text, _ = QgsProject.instance().readEntry("exutoire", "inputs")
-        values = json.loads(text)["values"] if text else {}
+        saved: dict[str, Any] = json.loads(text) if text else {"format": FORMAT, "values": {}}
+        values = saved["values"] if saved["format"] <= FORMAT else {}
         self._chosen = set(values)
         for name in self.fields:
             self.set_value(name, values.get(name, ""))
         self.guess()
+        if saved["format"] > FORMAT:
+            path = QgsProject.instance().fileName()
+            raise PluginError(
+                tr("{path} was made by a later Exutoire. Upgrade to read it.", path=path)
+            )
 
     def _field(self, name: str, option: dict[str, Any]) -> QWidget:
         def touched() -> None:

@@ -40,15 +40,12 @@ def command_facts():
     yield from (f"flag {code}" for code in SENTENCES)
 
 
-def processing_facts():
-    """A saved model may hold a choice by its rank."""
+def choice_facts():
+    """A saved model may hold a choice by its rank. The names of Processing are checked in QGIS."""
     for tool in json.loads((ROOT / "plugin" / "tools.json").read_text("utf-8"))["tools"]:
-        head = f"processing exutoire:{tool['name']}"
-        yield from (f"{head} OUT_{layer.upper()}" for layer in tool["layers"])
         for option in tool["options"]:
-            yield f"{head} {option['name'].upper()} {option['kind']}"
             for rank, choice in enumerate(option["choices"]):
-                yield f"{head} {option['name'].upper()} {rank}={choice}"
+                yield f"choice {tool['name']} {option['name']} {rank}={choice}"
 
 
 def results(folder):
@@ -98,7 +95,7 @@ def column_facts(by_tool):
 
 
 def facts(by_tool):
-    return {*python_facts(), *command_facts(), *processing_facts(), *column_facts(by_tool)}
+    return {*python_facts(), *command_facts(), *choice_facts(), *column_facts(by_tool)}
 
 
 def recorded():

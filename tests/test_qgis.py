@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -143,6 +144,13 @@ def runoff(tmp_path_factory, plugin_zip):
     )
 
 
+@pytest.fixture(scope="module")
+def stored(tmp_path_factory, plugin_zip):
+    return play(
+        "stored", tmp_path_factory.mktemp("stored"), plugin_zip, EXUTOIRE_PYTHON=sys.executable
+    )
+
+
 def test_installing_fails_readably_cancels_and_then_succeeds(user):
     status, log = user["failed_install"]
     assert "Installing the libraries" in status
@@ -271,9 +279,8 @@ def test_selections_filters_and_tables(toolbox):
     assert (toolbox["folder"] / "report.html").exists()
 
 
-def test_batch_mode_a_saved_model_and_cancel(toolbox, valley):
+def test_batch_mode_and_cancel(toolbox):
     assert toolbox["batch"] == approx([1, 5], rel=0.1)
-    assert toolbox["model"] == [True, approx(sorted(valley["basins"]["area_km2"])[2:], rel=0.01)]
     assert toolbox["cancelled"] == [False, []]
 
 
@@ -282,10 +289,29 @@ def test_twenty_runs_in_the_background(toolbox, valley):
     assert toolbox["processes"] == []
 
 
+def test_the_names_of_processing_only_grow(stored):
+    recorded = (ROOT / "tests" / "stored" / "processing.txt").read_text("utf-8").splitlines()
+    assert sorted({*recorded} - {*stored["surface"]}) == [], "models that use these would break"
+    assert sorted({*stored["surface"]} - {*recorded}) == [], "add these to processing.txt"
+
+
+def test_a_stored_project_of_format_1_opens_whole(stored):
+    dem = str(stored["folder"] / "dem.tif")
+    assert stored["inputs"] == {"dem": dem, "cover": "forest=80,crop=20", "snap_m": "60"}
+    site, panel = stored["study"]
+    assert (site, "Rational" in panel) == ("Petit ponceau", True)
+    assert "later Exutoire" in stored["later"]
+
+
+def test_a_stored_model_chains_crossings_and_floods(stored, valley):
+    assert stored["model"] == [True, approx(sorted(valley["basins"]["area_km2"])[2:], rel=0.01)]
+
+
 def test_the_tools_of_stations(stations):
     folder = stations["folder"]
     assert all((folder / name).exists() for name in ("region/growth.csv", "idf/idf.csv"))
-    assert (stations["q2"], stations["frequency_renderer"]) == ([approx(15)], "graduatedSymbol")
+    assert stations["q2"] == [approx(15)]
+    assert stations["frequency_style"] == ["graduatedSymbol", "A\n34.5 "]  # 15 + 2.326 × √70
     assert (folder / "maxima/maxima.csv").read_text("utf-8").count("\n") == 31
     assert (folder / "thaw/quantiles.csv").read_text("utf-8").count("\n") == 8
 
@@ -305,7 +331,7 @@ def test_transfer_and_its_model_in_floods_follow_the_line_of_least_squares(stati
     basins = gpd.read_file(folder / "floods.gpkg", layer="basins")
     expected = np.exp(intercept) * basins["area_km2"] ** slope
     assert basins["transfer_q100"].tolist() == approx(expected.tolist(), rel=1e-4)
-    assert stations["transfer_renderer"] == "graduatedSymbol"
+    assert stations["transfer_style"] == ["graduatedSymbol", "0120201\n22.1 m³/s"]
 
 
 def test_qdf_reads_several_files_and_finds_the_planted_recession(stations):
@@ -314,7 +340,7 @@ def test_qdf_reads_several_files_and_finds_the_planted_recession(stations):
     assert found.set_index("id")["index_m3s"].to_dict() == approx(
         {"small": 100, "large": 200}, rel=1e-3
     )
-    assert stations["qdf_renderer"] == "graduatedSymbol"
+    assert stations["qdf_style"][0] == "graduatedSymbol"
     assert "Daily flows is missing" in stations["no_file"]
 
 
@@ -376,17 +402,12 @@ def test_qgis_process(tmp_path, plugin_zip, valley):
     # Debian 12's wrapper passes an option that the program rejects.
     program = shutil.which("qgis_process.bin") or "qgis_process"
     subprocess.run([program, "plugins", "enable", "exutoire"], env=variables, check=True)
-    values = [
-        f"DEM={DEM}",
-        f"OUTLETS={VALLEY}/outlets.csv",
-        f"LANDCOVER={COVER}",
-        "LEGEND=aafc",
-        "MARKUP_PCT=18",
-        "OUT=out.gpkg",
-    ]
-    subprocess.run(
-        [program, "run", "exutoire:floods", "--", *values], env=variables, check=True, cwd=tmp_path
-    )
+    manual = (ROOT / "docs" / "qgis.md").read_text("utf-8")
+    words = re.search("^qgis_process (.*)", manual, re.MULTILINE)[1].split()
+    for file in (DEM, COVER, VALLEY / "outlets.csv"):
+        shutil.copy(file, tmp_path)
+    more = ["LEGEND=aafc", "MARKUP_PCT=18"]
+    subprocess.run([program, *words, *more], env=variables, check=True, cwd=tmp_path)
     basins = gpd.read_file(tmp_path / "out.gpkg", layer="basins")
     assert basins["q100"].tolist() == approx(valley["basins"]["q100"].tolist())
     assert set(basins["change_markup_pct"]) == {18}

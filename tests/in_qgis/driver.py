@@ -17,6 +17,7 @@ from qgis.PyQt.QtWidgets import QApplication
 WORK = Path(os.environ["EXUTOIRE_TEST_FOLDER"])
 SAMPLES = Path(__file__).parents[2] / "sample_data"
 VALLEY = SAMPLES / "valley"
+STORED = Path(__file__).parents[1] / "stored"
 PATIENCE_S = int(os.environ.get("EXUTOIRE_TEST_PATIENCE_S", 400))
 iface, canvas = utils.iface, utils.iface.mapCanvas()
 facts = {"errors": [], "longest_freeze_s": 0}

@@ -9,7 +9,7 @@ sys.path.insert(0, os.environ["EXUTOIRE_TEST_SCRIPTS"])
 import processing
 from algorithms import column, in_dialog, show
 from driver import SAMPLES, VALLEY, WORK, facts, install_zip, play
-from qgis.core import QgsFeature, QgsProcessingException, QgsProject, QgsVectorLayer
+from qgis.core import QgsExpression, QgsFeature, QgsProcessingException, QgsProject, QgsVectorLayer
 
 
 def write(name, header, rows):
@@ -21,7 +21,10 @@ def write(name, header, rows):
 def show_stations(name):
     project = QgsProject.instance()
     (layer,) = project.mapLayersByName("Stations")
-    facts[f"{name}_renderer"] = layer.renderer().type()
+    context = layer.createExpressionContext()
+    context.setFeature(next(layer.getFeatures()))
+    label = QgsExpression(layer.labeling().settings().fieldName).evaluate(context)
+    facts[f"{name}_style"] = layer.renderer().type(), label
     yield from show(name, layer)
     project.removeMapLayer(layer)
 

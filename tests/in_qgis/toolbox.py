@@ -1,4 +1,4 @@
-"""The Processing algorithms in the desktop: dialog, batch, model, selection and Cancel."""
+"""The Processing algorithms in the desktop: dialog, batch, selection and Cancel."""
 
 import os
 import sys
@@ -15,45 +15,12 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
-    QgsProcessingModelAlgorithm,
-    QgsProcessingModelChildAlgorithm,
-    QgsProcessingModelChildParameterSource,
-    QgsProcessingModelOutput,
     QgsProject,
     QgsVectorLayer,
 )
 
-DEM, COVER, ROADS, OUTLETS = (
-    str(VALLEY / name) for name in ("dem.tif", "landcover.tif", "roads.geojson", "outlets.csv")
-)
+DEM, COVER, OUTLETS = (str(VALLEY / name) for name in ("dem.tif", "landcover.tif", "outlets.csv"))
 FLOODS = {"DEM": DEM, "OUTLETS": OUTLETS, "LANDCOVER": COVER, "OUT": "TEMPORARY_OUTPUT"}
-Source = QgsProcessingModelChildParameterSource
-
-
-def chained_model():
-    model = QgsProcessingModelAlgorithm("chain", "tests")
-    steps = {
-        "crossings": {"DEM": DEM, "ROADS": ROADS, "THRESHOLD_KM2": 10, "LOAD_LAYERS": False},
-        "floods": {"DEM": DEM, "COVER": "forest=100", "LEGEND": "aafc", "LOAD_LAYERS": False},
-    }
-    for name, values in steps.items():
-        child = QgsProcessingModelChildAlgorithm(f"exutoire:{name}")
-        child.setChildId(name)
-        for key, value in values.items():
-            child.addParameterSources(key, [Source.fromStaticValue(value)])
-        if name == "floods":
-            child.addParameterSources(
-                "OUTLETS", [Source.fromChildOutput("crossings", "OUT_OUTLETS")]
-            )
-            output = QgsProcessingModelOutput("study")
-            output.setChildOutputName("OUT")
-            child.setModelOutputs({"study": output})
-        model.addChildAlgorithm(child)
-    model.updateDestinationParameters()
-    model.toFile(str(WORK / "chain.model3"))
-    saved = QgsProcessingModelAlgorithm()
-    saved.fromFile(str(WORK / "chain.model3"))
-    return saved
 
 
 def scenario():
@@ -124,11 +91,6 @@ def scenario():
     yield batch.runButton().isEnabled  # later versions of QGIS run the rows in the background
     facts["batch"] = [min(column(f"{row['OUT']}|layername=streams", "area_km2")) for row in rows]
     batch.close()
-
-    succeeded, *_ = yield from in_background(
-        chained_model(), {"floods:study": str(WORK / "model.gpkg")}
-    )
-    facts["model"] = succeeded, sorted(column(f"{WORK}/model.gpkg|layername=basins", "area_km2"))
 
     slow = {
         "DEM": DEM,
