@@ -82,6 +82,7 @@ def read_model(path: str) -> Model:
 def _is_sound(model: Model) -> bool:
     gauges = model.gauges
     sizes = (gauges.years, gauges.flows_m3s, np.diff(gauges.periods, prepend=1), model.covariances)
+    distances = model.among.apart_km if model.covariances else model.among.unlike
     return (
         model.method in METHODS
         and model.neighbourhood in ("all", "chi2", "girard")
@@ -93,5 +94,5 @@ def _is_sound(model: Model) -> bool:
         and len(gauges.periods) == len(model.further_variances)
         and len(model.covariances) == 2 * (model.method == "kriging")
         and all(scale in SCALES for _, scale in model.descriptors)
-        and np.isfinite(model.among.apart_km if model.covariances else model.among.unlike).all()
+        and bool(np.isfinite(distances).all())
     )
