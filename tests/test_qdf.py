@@ -112,6 +112,15 @@ def test_each_trend_is_found_alone(parameter):
     assert found == approx(slopes, abs=0.004)
 
 
+def test_a_spread_that_vanishes_leaves_the_mean_flood():
+    """By 2100 the L-CV is held at 0.02; Gumbel's Q100 is then 1 + 0.02 (4.600 - 0.577) / ln 2."""
+    trends = dict.fromkeys(qdf.PARAMETERS, qdf.Trend(0, 2000, 1))
+    trends["spread"] = qdf.Trend(-0.02, 2000, 0)
+    model = qdf.Model(np.array([4.0]), np.array([50.0]), 0.1, 0.1699, trends)
+    flow = model.held_quantiles(np.array([1.0]), np.array([100.0]), 2100).item()
+    assert flow == approx(50 / 1.25 * 1.1161, rel=1e-3)
+
+
 def test_the_regional_test_allows_for_sites_that_move_together():
     generator = np.random.default_rng(4)
     series = [generator.normal(size=30) + 0.3 * generator.normal(size=(10, 30)) for _ in range(100)]
@@ -154,6 +163,7 @@ def test_the_cehq_records():
     assert all(f"{station}: Only" in said for station in ("061910", "062002", "064101"))
     assert set(result["validation"]["gauges"]) == {11}
     assert pd.to_datetime(result["maxima"]["date"]).dt.month.max() == 6
+    assert (result["quantiles"].eval("low_m3s / q_m3s") > 0.5).all()
     # The curve passes near the median that each duration shows.
     medians = result["maxima"].groupby(["station", "duration_h"])["value"].median()
     local = result["quantiles"].query(

@@ -19,6 +19,7 @@ from ..regional.descriptors import Columns, described, outside
 from ..regional.jackknife import scores
 from ..regional.model import regress
 from ..regional.neighbourhoods import Canonical
+from ..report.names import name_of
 from ..station_options import QdfOptions
 from ..statistics.trends import fit_trend
 from . import descriptors
@@ -130,7 +131,7 @@ class _Study:
                 self.notices.append(f"{label}: {error}")
                 continue
             drawn = [
-                _quantiles_or_zero(each, floods.days, self.periods, year)
+                each.held_quantiles(floods.days, self.periods, year)
                 for each in qdf.resampled(floods, model, BOOTSTRAP_SAMPLES)
             ]
             low, high = np.nanpercentile(drawn, [10, 90], axis=0)
@@ -178,7 +179,7 @@ class _Study:
                 self.notices.append(
                     tr(
                         "The variant {name} is left out: only {count} gauges have neighbours.",
-                        name=f"{rule}, {trend}",
+                        name=f"({name_of(rule)}, {name_of(trend)})",
                         count=judged,
                     )
                 )
@@ -288,12 +289,3 @@ def _trend_flags(model: qdf.Model, floods: qdf.Floods, year: float) -> list[Flag
     if then < (1 - FLAGGED_FALL) * middle:
         flags.append(Flag("trend_lowers_floods", fall_pct=float(100 * (1 - then / middle))))
     return flags
-
-
-def _quantiles_or_zero(
-    model: qdf.Model, days: np.ndarray, periods: np.ndarray, year: float
-) -> np.ndarray:
-    try:
-        return model.quantiles(days, periods, year)
-    except SiteError:
-        return np.zeros((len(model.indices_m3s), len(days), len(periods)))

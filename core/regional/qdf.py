@@ -58,15 +58,19 @@ class Model:
     trends: dict[str, Trend]
 
     def factor(self, parameter: str, year: float) -> float:
-        if (factor := float(self.trends[parameter].at(year))) < LEAST_FACTOR - 1e-9:
+        return max(float(self.trends[parameter].at(year)), LEAST_FACTOR)
+
+    def quantiles(self, days: np.ndarray, periods: np.ndarray, year: float) -> np.ndarray:
+        """Step 14, by site, duration and return period."""
+        if min(trend.at(year) for trend in self.trends.values()) < LEAST_FACTOR - 1e-9:
             raise SiteError(
                 "The trend leaves almost no flood by {year:.0f}. Ask for an earlier year.",
                 year=float(year),
             )
-        return factor
+        return self.held_quantiles(days, periods, year)
 
-    def quantiles(self, days: np.ndarray, periods: np.ndarray, year: float) -> np.ndarray:
-        """Step 14, by site, duration and return period."""
+    def held_quantiles(self, days: np.ndarray, periods: np.ndarray, year: float) -> np.ndarray:
+        """With a trend that falls too far held at its floor, as that of a resample may be."""
         delta, index, spread = (self.factor(parameter, year) for parameter in PARAMETERS)
         growth = fit_growth("GEV", spread * self.l_cv, self.l_skewness).at(1 - 1 / periods)
         means = index * self.indices_m3s[:, None] / (1 + days / (delta * self.deltas_days[:, None]))
