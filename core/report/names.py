@@ -27,7 +27,7 @@ NAMES = {
     "regional": later("Regional"),
     "rational_classical": later("Rational, classical tc, uncalibrated"),
     "rational_other_tc": later("Rational, across the tree's threshold"),
-    "transfer": later("Your regional model, with 80 % intervals"),
+    "transfer": later("Your regional model"),
     "hp40": later("HP-40, daily mean"),
     "index_flood": later("Index flood"),
     "regression": later("Regression"),

@@ -104,5 +104,7 @@ def _diagram(sites: pd.DataFrame, average: pd.Series) -> Image:
         )
         axes.plot(rows["l_skewness"], rows["l_kurtosis"], marker, color=colour, label=label)
     axes.plot(average["l_skewness"], average["l_kurtosis"], "k+", ms=14, mew=2, label=tr("Region"))
-    axes.legend(frameon=False, fontsize=8, ncols=2, loc="upper left")
+    bottom, top = axes.get_ylim()
+    axes.set_ylim(top=top + 0.2 * (top - bottom))  # room for the legend, above every station
+    axes.legend(fontsize=8, ncols=4, loc="upper left")
     return finish(figure, axes, tr("L-skewness"), tr("L-kurtosis"))

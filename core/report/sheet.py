@@ -78,9 +78,18 @@ class Sheet:
         ]
         return Table(header, rows, 0)
 
+    def transferred(self) -> Table:
+        """The flows of the user's own regional model, if any."""
+        rows = [
+            [short(row.return_period), *with_interval(row)]
+            for row in self.estimate("transfer").itertuples()
+        ]
+        title = f"{name_of('transfer')} · {name_of('current')}"
+        return Table([tr("T (years)"), title, tr("80 % interval")], rows, 0)
+
     def other_estimates(self) -> list[tuple[str, str, list[str]]]:
-        """The name, flows and cautions of each estimate shown beside the main two."""
-        others = self.quantiles[~self.quantiles["method"].isin(["rational", "regional"])]
+        """The name, flows and cautions of each estimate that has no table."""
+        others = self.quantiles.query("method not in ('rational', 'regional', 'transfer')")
         listed = []
         for method, rows in others.groupby("method", sort=False):
             first = rows.iloc[0]
