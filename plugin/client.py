@@ -12,7 +12,7 @@ from qgis.core import QgsFeedback
 from qgis.PyQt.QtCore import QObject, QProcess, QTimer, pyqtSignal
 
 from . import environment
-from .resources import PluginError, language, log, tr
+from .resources import PluginError, language, log, tr, with_labels
 
 GRACE_MS = 2000
 
@@ -154,9 +154,10 @@ class Engine(QObject):
             if "trace" in message:
                 log(message["trace"])
             try:
-                call.failed(message["error"]) if "error" in message else call.done(
-                    message["result"]
-                )
+                if "error" in message:
+                    call.failed(with_labels(message["error"], call.name))
+                else:
+                    call.done(message["result"])
             finally:
                 self.busy_changed.emit(self.busy)
 

@@ -13,17 +13,12 @@ from qgis.PyQt.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
 
 from .layer_box import LayerBox
 from .layers import ROLE
-from .resources import ENGINE, PluginError, tr
+from .resources import PluginError, options_of, tr
 from .sources import source_of
 from .widgets import choices, choose, value_of
 
 FORMAT = 1  # of what is kept in the project
-OPTIONS = {
-    each["name"]: each
-    for tool in ENGINE["tools"]
-    if tool["name"] == "floods"
-    for each in tool["options"]
-}
+OPTIONS = {each["name"]: each for each in options_of("floods")}
 MAIN = ("dem", "landcover", "legend", "cover")
 FURTHER = (
     "roads", "culverts", "burn_streams", "lakes", "landcover_field", "idf", "threshold_km2",

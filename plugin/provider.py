@@ -23,7 +23,7 @@ from qgis.PyQt.QtGui import QIcon
 from .client import Engine
 from .compat import stack
 from .parameters import argument, definitions, is_for_engine
-from .resources import ENGINE, PluginError, icon, tr
+from .resources import ENGINE, PluginError, icon, tr, with_labels
 
 _FOLDERS_WITHOUT_REPORT = ("maxima",)
 
@@ -134,7 +134,7 @@ class Algorithm(QgsProcessingAlgorithm):
         if result is None:
             return {}
         for text in (*result["warnings"], *result["notices"]):
-            feedback.pushWarning(text)
+            feedback.pushWarning(with_labels(text, self.name()))
         outputs = {
             name.upper(): self.arguments[name]
             for name in ("out", "report")

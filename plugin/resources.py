@@ -1,6 +1,7 @@
 """The plugin's own files: the description of the tools, the French catalogue, its folders."""
 
 import json
+import re
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -30,6 +31,19 @@ def tr(template: str, /, **values: Any) -> str:
     if language() == "fr":
         template = _french().get(template, template)
     return template.format(**values) if values else template
+
+
+def options_of(tool_name: str) -> list[dict[str, Any]]:
+    return next((tool["options"] for tool in ENGINE["tools"] if tool["name"] == tool_name), [])
+
+
+def with_labels(message: str, tool_name: str) -> str:
+    """The engine's message, naming the fields that QGIS shows in place of the shell's options."""
+    labels = {
+        "--" + option["name"].replace("_", "-"): tr("“{label}”", label=tr(option["label"]))
+        for option in options_of(tool_name)
+    }
+    return re.sub(r"(?<=[ (])--[\w-]+", lambda found: labels.get(found[0], found[0]), message)
 
 
 def decimal(text: str) -> str:

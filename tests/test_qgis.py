@@ -265,7 +265,7 @@ def test_the_interface_follows_qgis_into_french(tmp_path, plugin_zip):
 def test_the_toolbox_dialog_loads_styled_layers(toolbox, valley):
     assert toolbox["algorithms"] == sorted(TOOLS)
     assert toolbox["dialog"] == [approx(valley["basins"]["q100"].tolist()), "graduatedSymbol", True]
-    assert "--landcover" in toolbox["refused"]
+    assert "Give a layer (“Land cover”), or" in toolbox["refused"]
     assert toolbox["stacked"][-2:] == ["Basins", "outlets"]  # under the other results
 
 

@@ -92,7 +92,7 @@ def _column(table: Table, name: str) -> np.ndarray:
 
 def _step_h(table: Table, times: np.ndarray, notices: list[str]) -> float:
     steps = np.diff(times)
-    for index in np.flatnonzero(steps <= np.timedelta64(0))[:1]:
+    for index in np.flatnonzero(steps <= np.timedelta64(0, "s"))[:1]:
         raise ExutoireError(
             "Row {line} of {path} is not later than the row before. Sort the rows by time, in "
             "standard time all year, and remove repeats.",

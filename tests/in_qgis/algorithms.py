@@ -45,5 +45,5 @@ def in_background(algorithm, values, cancel_above_pct=None):
 def show(name, layer):
     iface.setActiveLayer(layer)
     iface.zoomToActiveLayer()
-    canvas.zoomByFactor(1.3)
+    canvas.zoomScale(max(1.6 * canvas.scale(), 50_000))
     yield from screenshot(f"{name}_map")

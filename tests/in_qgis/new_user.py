@@ -173,6 +173,13 @@ def scenario():
     yield from settled()
     facts["undone"] = rows("basins")[second]
 
+    dock.tabs.setCurrentIndex(0)
+    choose(dock.view.measure, "flow")
+    dock.map_menu.actions()[1].trigger()
+    yield from settled()
+    facts["network"] = layer("network").featureCount(), layer("network").renderer().classAttribute()
+    yield from screenshot("network")
+
     answer_dialog(lambda dialog: (dialog.setTextValue(NAME), dialog.accept()))
     dock.rename.click()
     yield from settled()
@@ -181,13 +188,6 @@ def scenario():
     dock.remove.click()
     yield from settled()
     facts["pruned"] = sorted(rows("basins"))
-
-    dock.tabs.setCurrentIndex(0)
-    choose(dock.view.measure, "flow")
-    dock.map_menu.actions()[1].trigger()
-    yield from settled()
-    facts["network"] = layer("network").featureCount(), layer("network").renderer().classAttribute()
-    yield from screenshot("network")
 
     for action, suffix in zip(
         dock.export_menu.actions(),
