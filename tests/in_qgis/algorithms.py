@@ -44,6 +44,7 @@ def in_background(algorithm, values, cancel_above_pct=None):
 
 def show(name, layer):
     iface.setActiveLayer(layer)
-    iface.zoomToActiveLayer()
-    canvas.zoomScale(max(1.6 * canvas.scale(), 50_000))
+    extent = canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
+    canvas.setExtent(extent.buffered(0.3 * extent.width() or 0.1))  # one station has no width
+    canvas.refresh()
     yield from screenshot(f"{name}_map")
