@@ -1,7 +1,7 @@
 """The ways in which the scenarios run a Processing algorithm, and look at what it made."""
 
 import processing
-from driver import canvas, iface, screenshot
+from driver import canvas, iface, pause, screenshot
 from qgis.core import (
     QgsApplication,
     QgsProcessingAlgRunnerTask,
@@ -43,6 +43,7 @@ def in_background(algorithm, values, cancel_above_pct=None):
 
 
 def show(name, layer):
+    yield pause(0.3)  # QGIS zooms by itself to the first layer of a project
     iface.setActiveLayer(layer)
     extent = canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
     canvas.setExtent(extent.buffered(0.3 * extent.width() or 0.1))  # one station has no width
