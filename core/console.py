@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.progress import Progress
 from rich.table import Table
 
-from .language import later, number, tr
+from .language import later, number, short, tr
 from .progress import listening
 from .tools.declaration import Result
 
@@ -98,15 +98,15 @@ def show_result(tool: str, result: Result, report: str | None) -> None:
         out.print(tr("Report: {path}", path=report), soft_wrap=True)
 
 
-def _short(value: float) -> str:
-    return tr("{value:g}", value=round(float(value), 4))
+def _rounded(value: float) -> str:
+    return short(round(float(value), 4))
 
 
 def _series_table(summary: Any) -> Table:
     shown = [name for name in ("q2", "q20", "q100", "q1000") if name in summary]
     table = Table("station", "", "n", tr("Law"), *map(str.upper, shown), box=box.SIMPLE_HEAD)
     for row in summary.head(MOST_ROWS).to_dict("records"):
-        hours = f"{_short(row['duration_h'])} h" if row["duration_h"] >= 0 else ""
+        hours = f"{_rounded(row['duration_h'])} h" if row["duration_h"] >= 0 else ""
         table.add_row(
             row["station"],
             f"{row['variable']} {hours}",
@@ -135,9 +135,9 @@ def _by_period(rows: Any, summary: _Summary) -> Table:
     periods = [period for period in (2, 20, 100) if period in figures] or list(figures)[-3:]
     table = Table(*keys, box=box.SIMPLE_HEAD, caption=tr(summary.caption))
     for period in periods:
-        table.add_column(f"T = {_short(period)}", justify="right")
+        table.add_column(f"T = {_rounded(period)}", justify="right")
     for row in figures[periods].head(MOST_ROWS).reset_index().itertuples(index=False):
-        labels = (each if isinstance(each, str) else _short(each) for each in row[: len(keys)])
+        labels = (each if isinstance(each, str) else _rounded(each) for each in row[: len(keys)])
         table.add_row(*labels, *(number(round(each, 6)) for each in row[len(keys) :]))
     if len(figures) > MOST_ROWS:
         table.add_row(f"… +{len(figures) - MOST_ROWS}")

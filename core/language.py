@@ -44,6 +44,11 @@ def number(value: float, digits: int = 3) -> str:
     return _punctuate(f"{value:.{max(digits - 1 - exponent, 0)}f}")
 
 
+def short(value: float) -> str:
+    """A number with no trailing zeros, such as a return period, in the language in force."""
+    return _punctuate(f"{float(value):g}")
+
+
 def _punctuate(text: str) -> str:
     return text.replace(".", ",") if language() == "fr" else text
 

@@ -15,7 +15,7 @@ from matplotlib.colors import LightSource
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from ..language import tr
+from ..language import short, tr
 from ..terrain.grid import Grid
 from .names import climate_name, name_of
 
@@ -146,9 +146,7 @@ def finish(
     figure: Figure, axes: Axes, across: str, up: str, ticks: list[str] | None = None
 ) -> Image:
     for axis, label in ((axes.xaxis, across), (axes.yaxis, up)):
-        axis.set_major_formatter(
-            FuncFormatter(lambda value, _: tr("{value:g}", value=float(value)))
-        )
+        axis.set_major_formatter(FuncFormatter(lambda value, _: short(value)))
         axis.set_label_text(label, size=8.5)
     if ticks:
         axes.set_xticklabels(ticks)

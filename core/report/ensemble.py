@@ -6,12 +6,12 @@ import pandas as pd
 
 from ..io import builtin
 from ..io.layers import Layers
-from ..language import tr
+from ..language import short, tr
 from .charts import BLUE, ORANGE, Image, finish, new_figure
 from .document import PAGE_WIDTH_PX
 from .names import climate_name, name_of
 from .sections import Section, nearest, sections_html
-from .tables import Table, short
+from .tables import Table
 
 
 def ensemble_html(layers: Layers, notices: list[str]) -> str:

@@ -9,13 +9,13 @@ from scipy import special
 
 from ..flags import Flag
 from ..io.layers import Layers
-from ..language import later, number, tr
+from ..language import later, number, short, tr
 from ..statistics.fitting import Fit, cunnane
 from ..statistics.hypotheses import LEVEL, Test
 from .charts import BLUE, ORANGE, RIVALS, Image, finish, new_figure
 from .document import PAGE_WIDTH_PX
 from .sections import sections_html
-from .tables import Table, short
+from .tables import Table
 
 TESTS = {
     "wald_wolfowitz": later("Wald-Wolfowitz: the maxima are independent"),

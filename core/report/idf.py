@@ -5,11 +5,11 @@ import pandas as pd
 from matplotlib import colormaps
 
 from ..io.layers import Layers
-from ..language import number, tr
+from ..language import number, short, tr
 from .charts import Image, finish, new_figure
 from .document import PAGE_WIDTH_PX
 from .sections import Section, sections_html
-from .tables import Table, short
+from .tables import Table
 
 
 def idf_html(layers: Layers, notices: list[str]) -> str:

@@ -6,12 +6,12 @@ import pandas as pd
 from matplotlib import colormaps
 
 from ..io.layers import Layers
-from ..language import number, tr
+from ..language import number, short, tr
 from .charts import Image, finish, new_figure
 from .document import PAGE_WIDTH_PX
 from .names import name_of
 from .sections import Section, nearest, sections_html
-from .tables import Table, short, with_interval
+from .tables import Table, with_interval
 
 VARIANT = ["scope", "neighbourhood", "trend"]
 

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from ..io.layers import Layers
-from ..language import number, tr
+from ..language import number, short, tr
 from ..regional.growth import LAWS, fit_growth
 from .charts import BLUE, ORANGE, RIVALS, Image, finish, new_figure
 from .document import PAGE_WIDTH_PX
 from .sections import Section, sections_html
-from .tables import Table, short
+from .tables import Table
 
 
 def region_html(layers: Layers, notices: list[str]) -> str:

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from ..io.layers import Layers, settings_of
-from ..language import number, tr
+from ..language import number, short, tr
 from ..statistics.fitting import cunnane
 from .charts import BLUE, ORANGE, Image, finish, new_figure
 from .document import PAGE_WIDTH_PX
 from .names import name_of
 from .sections import Section, sections_html
-from .tables import Table, short
+from .tables import Table
 
 SOURCE_COLOURS = {"observed": "0.25", "simulated": BLUE, "simulated_when_observed": ORANGE}
 

@@ -13,12 +13,12 @@ from ..flags import SENTENCES, Flag
 from ..io import builtin
 from ..io.characteristics import NEEDED
 from ..io.layers import Layers, only_site, settings_of
-from ..language import number, tr
+from ..language import number, short, tr
 from ..rainfall.idf import RETURN_PERIODS
 from ..regional.descriptors import columns_of
 from . import charts, relief
 from .names import SYMBOLS, climate_name, name_of
-from .tables import Table, short, with_interval
+from .tables import Table, with_interval
 
 MEASURES = (
     *NEEDED,

@@ -4,17 +4,13 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ..language import number, tr
+from ..language import number
 
 
 class Table(NamedTuple):
     header: list[str]
     rows: list[list[str]]
     left: int = 1  # how many columns hold words
-
-
-def short(value: float) -> str:
-    return tr("{value:g}", value=float(value))
 
 
 def with_interval(row: Any) -> list[str]:

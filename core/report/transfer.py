@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ..io.layers import Layers
-from ..language import number, tr
+from ..language import number, short, tr
 from .charts import PALETTE, Image, finish, new_figure
 from .document import PAGE_WIDTH_PX
 from .names import name_of
 from .sections import Section, nearest, sections_html
-from .tables import Table, short, with_interval
+from .tables import Table, with_interval
 
 SHOWN_DONORS = 5
 
